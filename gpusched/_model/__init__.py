@@ -1,0 +1,1 @@
+"""Projects, results, and what can be said of them without a search."""
