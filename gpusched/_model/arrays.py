@@ -1,11 +1,16 @@
 """A project as flat arrays, which preprocessing, bounds and kernels work on."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import accumulate, chain
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusched._model.project import Objective
+from gpusched._model import network
+from gpusched._model.caching import per_project as per_project
+from gpusched._model.costs import charged_costs
+from gpusched._model.project import Mode, Objective, Project
 
 Integers = NDArray[np.int64]
 
@@ -56,3 +61,109 @@ class ProjectArrays:
     # By nonrenewable resource.
     nonrenewable_index: Integers
     budget: Integers
+
+
+def objective_value(scaled: int, cost_scale: int) -> int | float:
+    """An objective in the user's units. Below the objective limit, a float prints as the exact decimal."""
+    whole, fraction = divmod(int(scaled), cost_scale)
+    return int(scaled) / cost_scale if fraction else whole
+
+
+@per_project
+def to_arrays(project: Project) -> ProjectArrays:
+    """The whole project: every mode and every resource, in the user's orders."""
+    activities, resources = project.activities, project.resources
+    costs = charged_costs(project)
+    index_of = {activity.name: index for index, activity in enumerate(activities)}
+    predecessors = [[index_of[name] for name in activity.predecessors] for activity in activities]
+    successors = network.reverse(predecessors)
+
+    renewable = _integers(k for k, resource in enumerate(resources) if resource.kind == "renewable")
+    nonrenewable = _integers(k for k, resource in enumerate(resources) if resource.kind != "renewable")
+    capacity = _integers(UNLIMITED if r.capacity is None else r.capacity for r in resources)
+    ready = _integers(resource.ready for resource in resources)[renewable]
+    unit_cost = _integers(costs.unit_cost)
+
+    modes = [mode for activity in activities for mode in activity.modes]
+    first_mode = _offsets([activity.modes for activity in activities])
+    owner = owners(first_mode)
+    duration = _integers(mode.duration for mode in modes)
+    use = _use_table(modes, [resource.name for resource in resources])
+    demand = use.take(renewable, axis=1)
+    demand[duration == 0] = 0
+    consumption = use.take(nonrenewable, axis=1)
+    release = _integers(activity.release for activity in activities)[owner]
+    for k in np.flatnonzero(ready):
+        np.maximum(release, ready[k], out=release, where=demand[:, k] > 0)
+    due = _integers(NEVER if activity.due is None else activity.due for activity in activities)
+    earliness_cost = _integers(costs.earliness)
+
+    return ProjectArrays(
+        objective=project.objective,
+        preemptive=project.preemptive,
+        deadline=NEVER if project.deadline is None else project.deadline,
+        horizon=horizon_of(first_mode, duration, release, due[earliness_cost > 0]),
+        cost_scale=costs.scale,
+        first_mode=first_mode,
+        first_predecessor=_offsets(predecessors),
+        predecessors=_integers(chain.from_iterable(predecessors)),
+        first_successor=_offsets(successors),
+        successors=_integers(chain.from_iterable(successors)),
+        topological_order=_integers(network.topological_order(predecessors, successors)),
+        due=due,
+        earliness_cost=earliness_cost,
+        tardiness_cost=_integers(costs.tardiness),
+        user_mode=np.arange(len(modes)) - first_mode[owner],
+        duration=duration,
+        release=release,
+        demand=demand,
+        consumption=consumption,
+        mode_cost=consumption @ unit_cost[nonrenewable],
+        renewable_index=renewable,
+        capacity=capacity[renewable],
+        ready=ready,
+        resource_due=_integers(NEVER if r.due is None else r.due for r in resources)[renewable],
+        penalty=_integers(costs.penalty)[renewable],
+        level_cost=unit_cost[renewable],
+        nonrenewable_index=nonrenewable,
+        budget=capacity[nonrenewable],
+    )
+
+
+def horizon_of(first_mode: Integers, duration: Integers, release: Integers, waited_for: Integers) -> int:
+    """Past every release and every due date worth waiting for, idle periods gain nothing."""
+    latest_date = max(release.max(), waited_for.max(initial=0))
+    return int(latest_date + most(first_mode, duration).sum())
+
+
+def owners(first_mode: Integers) -> Integers:
+    """By mode, its activity."""
+    return np.repeat(np.arange(len(first_mode) - 1), first_mode[1:] - first_mode[:-1])
+
+
+def least(first_mode: Integers, by_mode: Integers) -> Integers:
+    """By activity, the minimum over its modes."""
+    return np.minimum.reduceat(by_mode, first_mode[:-1])
+
+
+def most(first_mode: Integers, by_mode: Integers) -> Integers:
+    """By activity, the maximum over its modes."""
+    return np.maximum.reduceat(by_mode, first_mode[:-1])
+
+
+def _integers(values: Iterable[int]) -> Integers:
+    return np.fromiter(values, np.int64)
+
+
+def _offsets(lists: Sequence[Sequence[object]]) -> Integers:
+    return _integers(accumulate(map(len, lists), initial=0))
+
+
+def _use_table(modes: Sequence[Mode], resource_names: Sequence[str]) -> Integers:
+    column_of = {name: column for column, name in enumerate(resource_names)}
+    demands = [mode.demands for mode in modes]
+    rows = np.repeat(np.arange(len(modes)), _integers(map(len, demands)))
+    columns = _integers(map(column_of.__getitem__, chain.from_iterable(demands)))
+    table = np.zeros((len(modes), len(resource_names)), np.int64)
+    table[rows, columns] = _integers(chain.from_iterable(each.values() for each in demands))
+    return table

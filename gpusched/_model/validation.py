@@ -1,0 +1,248 @@
+"""Turns a dict in the JSON format into a Project, or says what is wrong with it and where."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence, Set
+from typing import Any, TypeVar, get_args
+
+from gpusched._errors import did_you_mean
+from gpusched._model import limits
+from gpusched._model.costs import Costs, charged_costs
+from gpusched._model.limits import MAX_PERIODS, MAX_QUANTITY
+from gpusched._model.network import find_cycle
+from gpusched._model.project import FORMAT, Activity, Demands, Mode, Objective, Project, Resource
+from gpusched._model.values import (
+    TIME_LAGS,
+    Fault,
+    as_choice,
+    as_list,
+    as_name,
+    as_object,
+    as_whole,
+    optional_cost,
+    optional_whole,
+    refuse_unknown_keys,
+    shown,
+)
+
+_PROJECT_KEYS = {"format", "name", "objective", "deadline", "preemptive", "resources", "activities"}
+_RESOURCE_KEYS = {"name", "kind", "capacity", "ready", "due", "penalty", "unit_cost"}
+_ACTIVITY_KEYS = {"name", "predecessors", "modes", "release", "due", "earliness_cost", "tardiness_cost"}
+_MODE_KEYS = {"duration", "demands"}
+_LONGEST_CYCLE_SHOWN = 30
+
+T = TypeVar("T")
+
+
+def validated_project(data: object) -> Project:
+    try:
+        return _project(as_object(data))
+    except Fault as fault:
+        raise fault.for_user() from None
+
+
+def _project(data: Mapping[str, Any]) -> Project:
+    _check_format(data.get("format"))
+    refuse_unknown_keys(data, _PROJECT_KEYS)
+    name = as_name(_given(data, "name", "project"), "name")
+    objective = as_choice(_given(data, "objective", "makespan"), "objective", get_args(Objective))
+    deadline = optional_whole(data, "deadline", MAX_PERIODS)
+    preemptive = _given(data, "preemptive", False)
+    if not isinstance(preemptive, bool):
+        raise Fault(f"expected true or false, got {shown(preemptive)}", "preemptive")
+    if preemptive and objective != "resource-investment":
+        raise Fault(f"only 'resource-investment' allows preemption, not {objective!r}", "preemptive")
+
+    listed_resources = as_list(_given(data, "resources", ()), "resources")
+    listed_activities = as_list(data.get("activities"), "activities")
+    _check_sizes(listed_resources, listed_activities)
+    resources = _each(listed_resources, "resources", _resource)
+    resource_names = _index_by_name(resources, "resources").keys()
+    activities = _each(listed_activities, "activities", lambda item: _activity(item, resource_names))
+    _check_network(activities)
+
+    project = Project(name, objective, resources, activities, deadline, preemptive)
+    _check_magnitudes(project)
+    return project
+
+
+def _given(item: Mapping[str, Any], key: str, default: object) -> Any:
+    value = item.get(key)
+    return default if value is None else value
+
+
+def _each(items: Sequence[Any], key: str, build: Callable[[Mapping[str, Any]], T]) -> tuple[T, ...]:
+    built: list[T] = []
+    try:
+        for item in items:
+            built.append(build(as_object(item)))
+    except Fault as fault:
+        raise fault.inside(key, len(built), item) from None
+    return tuple(built)
+
+
+def _check_format(stated: object) -> None:
+    if stated is None or (isinstance(stated, str) and stated == FORMAT):
+        return
+    if isinstance(stated, str) and re.fullmatch(r"gpusched/([2-9]|[1-9]\d+)", stated):
+        raise Fault(f"{shown(stated)} is newer than {FORMAT!r}, which this version reads; upgrade", "format")
+    raise Fault(f"expected {FORMAT!r}, got {shown(stated)}", "format")
+
+
+def _check_sizes(resources: Sequence[Any], activities: Sequence[Any]) -> None:
+    """Counts before anything is built, so that too large a project is refused at once."""
+    if not activities:
+        raise Fault("a project needs at least one activity", "activities")
+    _check_count(len(resources), limits.MAX_RESOURCES, "resources", "resources")
+    _check_count(len(activities), limits.MAX_ACTIVITIES, "activities", "activities")
+    modes = arcs = 0
+    for item in activities:
+        if type(item) is dict or isinstance(item, Mapping):
+            modes += _length(item.get("modes"))
+            arcs += _length(item.get("predecessors"))
+    _check_count(modes, limits.MAX_MODES, "modes in all", "activities")
+    _check_count(arcs, limits.MAX_ARCS, "predecessors in all", "activities")
+
+
+def _length(items: Any) -> int:
+    return len(items) if isinstance(items, list | tuple) or getattr(items, "ndim", 0) > 0 else 0
+
+
+def _check_count(count: int, limit: int, what: str, key: str) -> None:
+    if count > limit:
+        raise Fault(f"{count:,} {what} are above the limit of {limit:,}", key)
+
+
+def _resource(item: Mapping[str, Any]) -> Resource:
+    refuse_unknown_keys(item, _RESOURCE_KEYS)
+    name = as_name(item.get("name"), "name")
+    kind = item.get("kind")
+    if isinstance(kind, str) and kind.lower().startswith("doubly"):
+        raise Fault("state a doubly constrained resource as one renewable and one nonrenewable", "kind")
+    kind = as_choice(kind, "kind", ("renewable", "nonrenewable"))
+    if kind == "nonrenewable":
+        for key in ("ready", "due", "penalty"):
+            if item.get(key) is not None:
+                raise Fault("applies only to a renewable resource, and this one is nonrenewable", key)
+    return Resource(
+        name,
+        kind,
+        optional_whole(item, "capacity", MAX_QUANTITY),
+        optional_whole(item, "ready", MAX_PERIODS) or 0,
+        optional_whole(item, "due", MAX_PERIODS),
+        optional_cost(item, "penalty"),
+        optional_cost(item, "unit_cost"),
+    )
+
+
+def _activity(item: Mapping[str, Any], resources: Set[str]) -> Activity:
+    refuse_unknown_keys(item, _ACTIVITY_KEYS)
+    name = as_name(item.get("name"), "name")
+    modes = as_list(item.get("modes"), "modes")
+    if not modes:
+        raise Fault("an activity needs at least one mode", "modes")
+    _check_count(len(modes), limits.MAX_MODES_PER_ACTIVITY, "modes", "modes")
+    return Activity(
+        name,
+        _predecessors(as_list(_given(item, "predecessors", ()), "predecessors")),
+        _each(modes, "modes", lambda mode: _mode(mode, resources)),
+        optional_whole(item, "release", MAX_PERIODS) or 0,
+        optional_whole(item, "due", MAX_PERIODS),
+        optional_cost(item, "earliness_cost"),
+        optional_cost(item, "tardiness_cost"),
+    )
+
+
+def _predecessors(listed: Sequence[Any]) -> tuple[str, ...]:
+    names = {}
+    for index, name in enumerate(listed):
+        if type(name) is not str:
+            key = f"predecessors[{index}]"
+            if isinstance(name, Mapping | list | tuple):
+                raise Fault(f"expected a name, got {shown(name)}; {TIME_LAGS}", key)
+            name = as_name(name, key)
+        names[name] = index
+    return tuple(names)
+
+
+def _mode(item: Mapping[str, Any], resources: Set[str]) -> Mode:
+    refuse_unknown_keys(item, _MODE_KEYS)
+    duration = as_whole(item.get("duration"), "duration", MAX_PERIODS)
+    listed = as_object(_given(item, "demands", {}), "demands")
+    for name, quantity in listed.items():
+        if type(quantity) is not int or not 0 < quantity <= MAX_QUANTITY or name not in resources:
+            return Mode(duration, _tidied_demands(listed, resources))
+    return Mode(duration, Demands(listed))
+
+
+def _tidied_demands(listed: Mapping[Any, Any], resources: Set[str]) -> Demands:
+    demands = {}
+    for key, quantity in listed.items():
+        name = key if type(key) is str else as_name(key, "demands")
+        if name not in resources:
+            raise Fault(f"unknown resource {shown(name)}{did_you_mean(name, resources)}", "demands")
+        if name is not key and not isinstance(key, str) and name in listed:
+            raise Fault(f"resource {shown(name)} is given twice", "demands")
+        if quantity is not None and (amount := as_whole(quantity, f"demands.{name}", MAX_QUANTITY)):
+            demands[name] = amount
+    return Demands(demands)
+
+
+def _index_by_name(items: Sequence[Resource | Activity], key: str) -> dict[str, int]:
+    index_of: dict[str, int] = {}
+    for index, item in enumerate(items):
+        first = index_of.setdefault(item.name, index)
+        if first != index:
+            cause = f"duplicate name {shown(item.name)}, which {key}[{first}] has too"
+            raise Fault(cause, f"{key}[{index}].name")
+    return index_of
+
+
+def _check_network(activities: Sequence[Activity]) -> None:
+    index_of = _index_by_name(activities, "activities")
+    predecessors = []
+    for index, activity in enumerate(activities):
+        try:
+            predecessors.append([index_of[name] for name in activity.predecessors])
+        except KeyError as error:
+            (name,) = error.args
+            hint = did_you_mean(name, index_of.keys() - {activity.name})
+            path = f"activities[{index}] ({shown(activity.name)}).predecessors"
+            raise Fault(f"unknown activity {shown(name)}{hint}", path) from None
+    if cycle := find_cycle(predecessors):
+        names = [shown(activities[index].name) for index in (*cycle, cycle[0])]
+        if len(cycle) > _LONGEST_CYCLE_SHOWN:
+            names[_LONGEST_CYCLE_SHOWN - 1 : -2] = [f"({len(cycle) - _LONGEST_CYCLE_SHOWN:,} more)"]
+        raise Fault(f"precedence cycle {' -> '.join(names)}", "activities")
+
+
+def _check_magnitudes(project: Project) -> None:
+    costs = charged_costs(project)
+    activities = project.activities
+    latest_date = max(
+        [resource.ready for resource in project.resources]
+        + [activity.release for activity in activities]
+        + [activity.due or 0 for activity, cost in zip(activities, costs.earliness, strict=True) if cost]
+    )
+    work = sum(max([mode.duration for mode in activity.modes]) for activity in activities)
+    horizon = latest_date + work
+    if horizon > MAX_PERIODS:
+        raise Fault(
+            f"the horizon of {horizon:,} periods is above the limit of {MAX_PERIODS:,} (the longest "
+            f"durations sum to {work:,}, from period {latest_date:,}); use a coarser unit of time"
+        )
+    worst = _worst_cost(project, costs, horizon)
+    if worst >= limits.OBJECTIVE_LIMIT:
+        raise Fault(
+            f"the objective could reach {worst // costs.scale:,}, and is exact only below the limit of "
+            f"{limits.OBJECTIVE_LIMIT // costs.scale:,}; state costs in a larger unit or with fewer decimals"
+        )
+
+
+def _worst_cost(project: Project, costs: Costs, horizon: int) -> int:
+    worst = horizon * (sum(costs.penalty) + sum(map(max, costs.earliness, costs.tardiness)))
+    for resource, price in zip(project.resources, costs.unit_cost, strict=True):
+        if price:
+            name = resource.name
+            use = sum(max([mode.demands.get(name, 0) for mode in a.modes]) for a in project.activities)
+            worst += price * use
+    return worst
