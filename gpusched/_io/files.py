@@ -1,0 +1,70 @@
+"""Single files: reading within a limit, writing without loss, and errors that name the file."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
+
+from gpusched._errors import InputError
+
+StrPath = str | os.PathLike[str]
+
+MAX_FILE_BYTES = 64 * 2**20
+
+
+@contextmanager
+def naming(source: StrPath) -> Iterator[None]:
+    """Turn the faults of a block, the operating system's too, into an InputError that starts with `source`."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{source}: {error}") from None
+    except OSError as error:
+        cause = error.strerror or str(error)
+        raise InputError(f"{source}: {cause[:1].lower()}{cause[1:]}") from None
+
+
+def read_bytes(path: StrPath) -> bytes:
+    """The content of one file. Errors name it."""
+    with naming(path), Path(path).open("rb") as stream:
+        return read_rest(stream)
+
+
+def read_rest(stream: IO[bytes], head: bytes = b"") -> bytes:
+    """`head` and all that follows it in the stream, unless that is past the limit for one file."""
+    data = bytearray(head)
+    while chunk := stream.read(2**18):
+        data += chunk
+        if len(data) > MAX_FILE_BYTES:
+            raise InputError(f"the file is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB")
+    return bytes(data)
+
+
+def write_atomically(path: StrPath, data: bytes) -> None:
+    """Write a whole file or, on any failure, leave what was there. Errors name the file."""
+    with naming(f"{path}: cannot be written"):
+        target = Path(path)
+        if target.exists() and not target.is_file():
+            target.write_bytes(data)  # a pipe or device is written to, never replaced
+        else:
+            _replace(Path(os.path.realpath(target)), data)  # a link keeps pointing at its file
+
+
+def _replace(target: Path, data: bytes) -> None:
+    if target.exists() and not os.access(target, os.W_OK):
+        raise InputError("the file is read-only")
+    if not target.parent.exists():
+        raise InputError("its folder does not exist")
+    draft = target.with_name(f".gpusched-{os.urandom(8).hex()}.tmp")
+    try:
+        with draft.open("xb") as stream:
+            if target.exists():
+                shutil.copymode(target, draft)
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)

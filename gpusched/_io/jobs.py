@@ -1,0 +1,105 @@
+"""What the benchmark formats share: lines of whole numbers, and numbered jobs that list their successors."""
+
+import io
+import re
+from collections.abc import Iterator, Sequence
+from graphlib import CycleError, TopologicalSorter
+from typing import Any, NamedTuple
+
+from gpusched._errors import InputError
+from gpusched._io.text import excerpt
+
+COMMENT_MARKS = ("#", "//", "%")
+
+_PLAIN_NUMBERS = re.compile(r"[0-9 \t]*")
+_WHOLE_NUMBER = re.compile(r"\+?([0-9]+)(?:\.0*)?")
+_MAX_DIGITS = 18
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+
+    def error(self, cause: str) -> InputError:
+        return InputError(f"line {self.number}: {cause}")
+
+    def integers(self) -> list[int]:
+        words = self.text.split()
+        if _PLAIN_NUMBERS.fullmatch(self.text) and len(max(words, key=len, default="")) <= _MAX_DIGITS:
+            return list(map(int, words))
+        return [self.integer(word) for word in words]
+
+    def integer(self, word: str) -> int:
+        if match := _WHOLE_NUMBER.fullmatch(word):
+            if len(match[1]) > _MAX_DIGITS:
+                raise self.error(f"the number {excerpt(word)} is too large")
+            return int(match[1])
+        if re.match(r"-[0-9]", word):
+            raise self.error(f"{excerpt(word)} is negative; every number must be 0 or more")
+        raise self.error(f"expected a whole number, found {excerpt(word)}")
+
+    def within(self, count: int, limit: int, things: str) -> int:
+        if count > limit:
+            raise self.error(f"{count:,} {things} are more than the limit of {limit:,}")
+        return count
+
+
+class Job(NamedTuple):
+    line: Line  # where its successors are listed
+    successors: list[int]  # job numbers, from 1
+    modes: list[dict[str, Any]]
+
+
+def lines_of(text: str) -> Iterator[Line]:
+    """The lines that are neither blank nor comments, trimmed."""
+    for number, line in enumerate(io.StringIO(text), 1):
+        if (line := line.strip()) and not line.startswith(COMMENT_MARKS):
+            yield Line(number, line)
+
+
+def truncated(text: str, missing: str) -> InputError:
+    last_line = text.rstrip().count("\n") + 1
+    return InputError(f"line {last_line}: the file ends before {missing}; is it truncated?")
+
+
+def project_dict(
+    name: str, resources: list[dict[str, Any]], jobs: Sequence[Job], release: int = 0
+) -> dict[str, Any]:
+    """The jobs as a makespan project, in the form that `Project.from_dict` takes."""
+    names = [str(number) for number in range(1, len(jobs) + 1)]
+    predecessors: list[list[str]] = [[] for _ in jobs]
+    ascending = True
+    for number, job in enumerate(jobs, 1):
+        for successor in dict.fromkeys(job.successors):
+            if not 1 <= successor <= len(jobs):
+                raise job.line.error(
+                    f"job {number} has the unknown successor {successor}; the jobs are 1 to {len(jobs)}"
+                )
+            if successor <= number:
+                ascending = False
+            predecessors[successor - 1].append(names[number - 1])
+    if not ascending:
+        _refuse_cycle(jobs)
+    timing = {"release": release} if release else {}
+    return {
+        "format": "gpusched/1",
+        "name": name,
+        "objective": "makespan",
+        "resources": resources,
+        "activities": [
+            {"name": job_name, "predecessors": before, "modes": job.modes, **timing}
+            for job_name, before, job in zip(names, predecessors, jobs, strict=True)
+        ],
+    }
+
+
+def _refuse_cycle(jobs: Sequence[Job]) -> None:
+    """The model would find a cycle too, but could not point to the line of the arc that runs backwards."""
+    try:
+        TopologicalSorter({number: job.successors for number, job in enumerate(jobs, 1)}).prepare()
+    except CycleError as error:
+        cycle = error.args[1][::-1]
+        steps = [str(number) for number in cycle]
+        if len(steps) > 30:
+            steps[15:-15] = ["..."]
+        raise jobs[max(cycle) - 1].line.error(f"precedence cycle: {' -> '.join(steps)}") from None

@@ -1,0 +1,147 @@
+"""The files that a path leads to: itself, or those in a folder or an archive, in natural order."""
+
+import io
+import os
+import re
+import stat
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import IO, NamedTuple
+
+from gpusched._errors import InputError
+from gpusched._io import archives
+from gpusched._io.files import naming, read_rest
+from gpusched._io.recognition import HEAD_BYTES, PROJECT_SUFFIXES
+from gpusched._io.text import printable
+
+MAX_NESTING = 3  # archives within archives
+
+# Documents and programs may quote a project, or be zip archives inside, and still are neither.
+_DOCUMENT_SUFFIXES = frozenset(
+    [".c", ".cpp", ".docx", ".h", ".htm", ".html", ".ipynb", ".jar", ".java", ".jl", ".js", ".log", ".md", ".npz", ".ods", ".odt", ".pdf", ".pptx", ".py", ".rst", ".tex", ".whl", ".xlsx"]
+)
+_DOCUMENT_STEMS = frozenset({"readme", "license", "licence"})
+
+
+class Source(NamedTuple):
+    """An open file, which may or may not be a project. It is closed when the next one is asked for."""
+
+    label: str  # for messages
+    filename: str
+    set: str | None  # None for a file that the user named
+    head: bytes
+    rest: IO[bytes]
+
+
+class _Place(NamedTuple):
+    label: str
+    filename: str
+    set: str | None = None
+    allowance: archives.Allowance | None = None  # that of the outermost archive
+    nesting: int = 0
+
+
+def sources_of(path: Path) -> Iterator[Source | InputError]:
+    """Whatever cannot be opened is yielded as an error, and the walk goes on."""
+    if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises where permission is lacking)
+        set_name = Path(os.path.abspath(path)).name  # noqa: PTH100 (a link keeps its own name)
+        yield from _in_folder(path, printable(set_name), set())
+    else:
+        yield from _in_file(_Place(printable(str(path)), printable(path.name)), lambda: path.open("rb"))
+
+
+def _natural_key(path: str) -> tuple[list[list[str | int]], str]:
+    """Sorts j30_2 before j30_10, folder by folder."""
+    parts = [re.split(r"([0-9]{1,18})", part) for part in path.casefold().split("/")]
+    return [[int(run) if i % 2 else run for i, run in enumerate(part)] for part in parts], path
+
+
+def _is_hidden(name: str) -> bool:
+    return name == "__MACOSX" or (name.startswith((".", "~$")) and name not in (".", ".."))
+
+
+def _is_document(filename: str) -> bool:
+    name = PurePosixPath(filename.lower())
+    return name.suffix in _DOCUMENT_SUFFIXES or (
+        name.stem in _DOCUMENT_STEMS and name.suffix not in PROJECT_SUFFIXES
+    )
+
+
+def _claims_projects(filename: str) -> bool:
+    return PurePosixPath(filename).suffix.lower() in PROJECT_SUFFIXES or bool(
+        archives.SUFFIXES.search(filename)
+    )
+
+
+def _in_folder(folder: Path, set_name: str, seen: set[str]) -> Iterator[Source | InputError]:
+    if (real_path := os.path.realpath(folder)) in seen:  # a link has led back
+        return
+    seen.add(real_path)
+    try:
+        with naming(printable(str(folder))):
+            paths = sorted(folder.iterdir(), key=lambda path: _natural_key(path.name))
+    except InputError as error:
+        yield error
+        return
+    for path in paths:
+        if _is_hidden(path.name):
+            continue
+        place = _Place(printable(str(path)), printable(path.name), set_name)
+        try:
+            with naming(place.label):
+                mode = path.stat().st_mode
+        except InputError as error:
+            if _claims_projects(path.name):
+                yield error
+            continue
+        if stat.S_ISDIR(mode):
+            if not _leads_upwards(path):
+                yield from _in_folder(path, set_name, seen)
+        elif stat.S_ISREG(mode) and not _is_document(path.name):  # opening a pipe could wait for ever
+            yield from _in_file(place, partial(path.open, "rb"))
+
+
+def _leads_upwards(folder: Path) -> bool:
+    """A link to a folder above would bring in everything beside the one that was asked for."""
+    return folder.is_symlink() and folder.parent.resolve().is_relative_to(folder.resolve())
+
+
+def _in_file(place: _Place, open_file: Callable[[], IO[bytes]]) -> Iterator[Source | InputError]:
+    try:
+        with naming(place.label), open_file() as stream:
+            head = stream.read(HEAD_BYTES)
+            if archives.is_archive(head) and not _is_document(place.filename):
+                yield from _in_archive(place, stream if stream.seekable() else _buffered(head, stream))
+            elif archives.SUFFIXES.search(place.filename) and place.set is not None:
+                raise InputError("the archive is damaged or truncated (it does not start as one)")
+            else:
+                yield Source(place.label, place.filename, place.set, head, stream)
+    except InputError as error:
+        yield error
+
+
+def _buffered(head: bytes, pipe: IO[bytes]) -> IO[bytes]:
+    return io.BytesIO(read_rest(pipe, head))
+
+
+def _in_archive(archive: _Place, stream: IO[bytes]) -> Iterator[Source | InputError]:
+    if archive.nesting >= MAX_NESTING:
+        raise InputError(f"archives are nested deeper than the limit of {MAX_NESTING}")
+    allowance = archive.allowance or archives.Allowance()
+    stem = archives.SUFFIXES.sub("", archive.filename)
+    members = archives.members_of(stream, allowance)
+    for path, load in sorted(members, key=lambda member: _natural_key(member.path)):
+        parts = printable(path).split("/")
+        if any(map(_is_hidden, parts)) or _is_document(parts[-1]):
+            continue
+        if path:
+            place = _Place(f"{archive.label}: {printable(path)}", parts[-1], stem)
+        else:  # one compressed file, such as a.sm.gz, is that file
+            place = archive._replace(filename=stem)
+        place = place._replace(allowance=allowance, nesting=archive.nesting + 1)
+        yield from _in_file(place, partial(_opened, load))
+
+
+def _opened(load: Callable[[], bytes]) -> IO[bytes]:
+    return io.BytesIO(load())

@@ -1,0 +1,42 @@
+"""Scheduling formats that state things we do not model. Reading part of one would give a wrong answer."""
+
+import re
+from typing import NamedTuple
+
+from gpusched._errors import InputError
+from gpusched._io.document import Document
+
+
+class _Unsupported(NamedTuple):
+    description: str
+    suffixes: tuple[str, ...]
+    opening: str  # a pattern for the start of the text
+
+
+_FORMATS = (
+    _Unsupported(
+        "RCPSP/max files, which have time lags,",
+        (),  # .sch is also a circuit diagram's
+        r"[0-9]+(?:[ \t]+[0-9]+){1,4}\s*\n\s*0[ \t][0-9 \t]+\[",
+    ),
+    _Unsupported(
+        "multi-project files (MPLIB)",
+        (".rcmp",),
+        r"[0-9]+[ \t]*\n\s*[0-9]+[ \t]*\n[0-9\s]+[ \t][0-9]+:[0-9]+\s",
+    ),
+    _Unsupported("multi-skill files (MSLIB)", (".msrcp",), r"\\\* Project Module"),
+    _Unsupported("multi-skill files (iMOPSE)", (), r"=====(?s:.*)\nResourceID\s+Salary\s+Skills"),
+    _Unsupported(
+        "Microsoft Project files",
+        (".mpp", ".mpt", ".mpx"),
+        r"MPX[,;]|<(?s:.*)xmlns=.http://schemas\.microsoft\.com/project",
+    ),
+    _Unsupported("Primavera files", (".xer",), r"ERMHDR\t|<(?s:.*)xmlns\.oracle\.com/Primavera"),
+)
+
+
+def refuse_unsupported(document: Document) -> None:
+    text = document.text.lstrip()
+    for description, suffixes, opening in _FORMATS:
+        if document.suffix in suffixes or re.match(opening, text):
+            raise InputError(f"{description} are not supported")
