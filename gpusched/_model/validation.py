@@ -1,8 +1,8 @@
 """Turns a dict in the JSON format into a Project, or says what is wrong with it and where."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence, Set
-from typing import Any, TypeVar, get_args
+from collections.abc import Mapping, Sequence, Set
+from typing import Any, get_args
 
 from gpusched._errors import did_you_mean
 from gpusched._model import limits
@@ -18,6 +18,7 @@ from gpusched._model.values import (
     as_name,
     as_object,
     as_whole,
+    each_object,
     optional_cost,
     optional_whole,
     refuse_unknown_keys,
@@ -29,8 +30,6 @@ _RESOURCE_KEYS = {"name", "kind", "capacity", "ready", "due", "penalty", "unit_c
 _ACTIVITY_KEYS = {"name", "predecessors", "modes", "release", "due", "earliness_cost", "tardiness_cost"}
 _MODE_KEYS = {"duration", "demands"}
 _LONGEST_CYCLE_SHOWN = 30
-
-T = TypeVar("T")
 
 
 def validated_project(data: object) -> Project:
@@ -55,9 +54,9 @@ def _project(data: Mapping[str, Any]) -> Project:
     listed_resources = as_list(_given(data, "resources", ()), "resources")
     listed_activities = as_list(data.get("activities"), "activities")
     _check_sizes(listed_resources, listed_activities)
-    resources = _each(listed_resources, "resources", _resource)
+    resources = each_object(listed_resources, "resources", _resource)
     resource_names = _index_by_name(resources, "resources").keys()
-    activities = _each(listed_activities, "activities", lambda item: _activity(item, resource_names))
+    activities = each_object(listed_activities, "activities", lambda item: _activity(item, resource_names))
     _check_network(activities)
 
     project = Project(name, objective, resources, activities, deadline, preemptive)
@@ -68,16 +67,6 @@ def _project(data: Mapping[str, Any]) -> Project:
 def _given(item: Mapping[str, Any], key: str, default: object) -> Any:
     value = item.get(key)
     return default if value is None else value
-
-
-def _each(items: Sequence[Any], key: str, build: Callable[[Mapping[str, Any]], T]) -> tuple[T, ...]:
-    built: list[T] = []
-    try:
-        for item in items:
-            built.append(build(as_object(item)))
-    except Fault as fault:
-        raise fault.inside(key, len(built), item) from None
-    return tuple(built)
 
 
 def _check_format(stated: object) -> None:
@@ -144,7 +133,7 @@ def _activity(item: Mapping[str, Any], resources: Set[str]) -> Activity:
     return Activity(
         name,
         _predecessors(as_list(_given(item, "predecessors", ()), "predecessors")),
-        _each(modes, "modes", lambda mode: _mode(mode, resources)),
+        each_object(modes, "modes", lambda mode: _mode(mode, resources)),
         optional_whole(item, "release", MAX_PERIODS) or 0,
         optional_whole(item, "due", MAX_PERIODS),
         optional_cost(item, "earliness_cost"),

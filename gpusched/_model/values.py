@@ -2,10 +2,10 @@
 
 import re
 import reprlib
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Callable, Mapping, Sequence, Set
 from decimal import Context, Decimal
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, TypeVar
 
 from gpusched._errors import InputError, did_you_mean
 from gpusched._model.limits import COST_DECIMALS, MAX_QUANTITY
@@ -16,6 +16,8 @@ _LAG_KEY = re.compile(r"(^|[\W_]|time|min|max)lags?($|[\W_])", re.IGNORECASE)
 _FREE = Decimal(0)
 _FINEST_COST = Decimal(f"1e-{COST_DECIMALS}")
 _EXACT = Context(prec=30, traps=[])  # the caller's own context may round
+
+T = TypeVar("T")
 
 
 class Fault(Exception):
@@ -61,6 +63,16 @@ def as_list(value: object, key: str) -> Sequence[Any]:
     if getattr(value, "ndim", 0) > 0:
         return list(value)  # type: ignore[call-overload, no-any-return]
     raise _expected("a list", value, key)
+
+
+def each_object(items: Sequence[Any], key: str, build: Callable[[Mapping[str, Any]], T]) -> tuple[T, ...]:
+    built: list[T] = []
+    try:
+        for item in items:
+            built.append(build(as_object(item)))
+    except Fault as fault:
+        raise fault.inside(key, len(built), item) from None
+    return tuple(built)
 
 
 def refuse_unknown_keys(item: Mapping[Any, Any], known: Set[str]) -> None:

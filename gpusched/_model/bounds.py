@@ -1,0 +1,85 @@
+"""Cheap lower bounds. They hold with or without preemption, for arrays that `reduce` returned."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpusched._model.arrays import NEVER, Integers, ProjectArrays, least, owners
+from gpusched._model.windows import Windows, time_windows
+
+_THRESHOLDS = 32  # on heads and on tails; more would be tighter and slower
+
+
+class Bounds(NamedTuple):
+    makespan: int
+    objective: int  # in multiples of 1 / cost_scale; meaningless if `makespan` is past the deadline
+
+
+class _Workload(NamedTuple):
+    """`work[h, t, k]` must be done on resource k after `head[h]`, and `tail[t]` or more before the end."""
+
+    head: Integers  # (heads, 1, 1)
+    tail: Integers  # (1, tails, 1)
+    work: Integers
+
+
+def lower_bounds(arrays: ProjectArrays) -> Bounds:
+    windows = time_windows(arrays)
+    energy = _workload(arrays, windows, arrays.demand)
+    # Activities that each take over half of a resource run one at a time.
+    exclusive = _workload(arrays, windows, (2 * arrays.demand > arrays.capacity).astype(np.int64))
+    periods = np.maximum(_divide_up(energy.work, arrays.capacity), exclusive.work)
+    done = np.where(periods > 0, energy.head + periods, 0)
+    makespan = max(windows.critical_path, int((done + energy.tail).max(where=periods > 0, initial=0)))
+
+    if arrays.objective == "makespan":
+        return Bounds(makespan, makespan)
+    if arrays.objective == "resource-tardiness":
+        return Bounds(makespan, _tardiness_bound(arrays, windows, done.max(axis=(0, 1))))
+    return Bounds(makespan, _activity_costs(arrays, windows) + _hiring_costs(arrays, energy))
+
+
+def _workload(arrays: ProjectArrays, windows: Windows, demand: Integers) -> _Workload:
+    heads, head_class = _rounded_down(least(arrays.first_mode, windows.start))
+    tails, tail_class = _rounded_down(windows.tail)
+    work = np.zeros((len(heads), len(tails), demand.shape[1]), np.int64)
+    np.add.at(work, (head_class, tail_class), least(arrays.first_mode, demand * arrays.duration[:, None]))
+    work = work[::-1, ::-1].cumsum(axis=0).cumsum(axis=1)[::-1, ::-1]
+    return _Workload(heads[:, None, None], tails[None, :, None], work)
+
+
+def _rounded_down(times: Integers) -> tuple[Integers, Integers]:
+    """A few of `times` as thresholds, and for each time the index of the last threshold not above it."""
+    distinct = sorted(set(times.tolist()))
+    thresholds = np.array(distinct[:: -(-len(distinct) // _THRESHOLDS)], np.int64)
+    return thresholds, thresholds.searchsorted(times, side="right") - 1
+
+
+def _divide_up(dividend: Integers, divisor: Integers) -> Integers:
+    return -(-dividend // np.maximum(divisor, 1))
+
+
+def _tardiness_bound(arrays: ProjectArrays, windows: Windows, work_done: Integers) -> int:
+    """The cheapest modes, and each resource's earliest last use."""
+    use_ends = np.where(arrays.demand > 0, windows.finish[:, None], 0)
+    last_use = np.maximum(least(arrays.first_mode, use_ends).max(axis=0), work_done)
+    overdue = np.maximum(last_use - arrays.resource_due, 0)
+    return int(least(arrays.first_mode, arrays.mode_cost).sum() + arrays.penalty @ overdue)
+
+
+def _activity_costs(arrays: ProjectArrays, windows: Windows) -> int:
+    """Each activity's best mode with its unavoidable tardiness, and earliness that the deadline forces."""
+    owner = owners(arrays.first_mode)
+    late = np.maximum(windows.finish - arrays.due[owner], 0)
+    cost = least(arrays.first_mode, arrays.mode_cost + arrays.tardiness_cost[owner] * late).sum()
+    early = np.maximum(arrays.due - (arrays.deadline - windows.tail), 0)
+    return int(cost + arrays.earliness_cost @ early)
+
+
+def _hiring_costs(arrays: ProjectArrays, energy: _Workload) -> int:
+    """Each level covers the largest unavoidable demand, and the work that must fit before the deadline."""
+    levels = least(arrays.first_mode, arrays.demand).max(axis=0)
+    if arrays.deadline != NEVER:
+        mean_use = _divide_up(energy.work, arrays.deadline - energy.head - energy.tail)
+        levels = np.maximum(levels, mean_use.max(axis=(0, 1)))
+    return sum(cost * level for cost, level in zip(arrays.level_cost.tolist(), levels.tolist(), strict=True))

@@ -1,0 +1,40 @@
+"""Finds inefficient modes: those that another mode of the activity equals or beats in every respect.
+
+The better mode fits into the last periods of the worse one. The finish stays, and no resource is used more
+or later, so the exchange is safe under every objective, earliness costs and preemption included.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpusched._model.arrays import Integers, ProjectArrays
+
+_PAIRS_AT_ONCE = 2**17  # stays in the processor's cache
+
+
+def efficient_modes(arrays: ProjectArrays) -> NDArray[np.bool_]:
+    """By mode, whether to keep it. The first of identical modes is kept."""
+    keep = np.ones(len(arrays.duration), np.bool_)
+    counts = np.diff(arrays.first_mode)
+    criteria = [arrays.duration, *arrays.demand.T, *arrays.consumption.T, arrays.mode_cost, arrays.release]
+    for count in set(counts.tolist()) - {1}:
+        modes = arrays.first_mode[:-1][counts == count, None] + np.arange(count)
+        step = max(1, _PAIRS_AT_ONCE // count**2)
+        for offset in range(0, len(modes), step):
+            some = modes[offset : offset + step]
+            keep[some] = ~_dominated(some, criteria)
+    return keep
+
+
+def _dominated(modes: Integers, criteria: list[Integers]) -> NDArray[np.bool_]:
+    """`modes` has a row for each of some activities with equally many modes."""
+    activities, count = modes.shape
+    no_worse = np.ones((activities, count, count), np.bool_)  # [activity, rival, mode]
+    for criterion in criteria:
+        values = criterion[modes]
+        no_worse &= values[:, :, None] <= values[:, None, :]
+        if np.count_nonzero(no_worse) == modes.size:  # each mode is left with only itself
+            return np.zeros(modes.shape, np.bool_)
+    rival_is_first = np.arange(count)[:, None] < np.arange(count)
+    beats = no_worse & (rival_is_first | ~no_worse.transpose(0, 2, 1))
+    return np.asarray(beats.any(axis=1))

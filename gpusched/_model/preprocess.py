@@ -1,0 +1,154 @@
+"""Removes the modes and resources that no optimal schedule needs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpusched._model.arrays import NEVER, UNLIMITED, ProjectArrays, horizon_of, least, most, owners
+from gpusched._model.dominance import efficient_modes
+from gpusched._model.project import Project
+from gpusched._model.windows import time_windows
+
+Flags = NDArray[np.bool_]
+
+# Each removal can allow another. Real projects settle in a few rounds; a large one that goes on losing a
+# mode a round is cut short, which leaves it less reduced but just as valid.
+_WORK_LIMIT = 20_000_000
+_WORK_PER_ACTIVITY = 100
+_LEAST_ROUNDS = 2
+_MODES_SHOWN = 4
+
+
+@dataclass(frozen=True)
+class Infeasible:
+    """A proof that a project has no schedule."""
+
+    reason: str
+
+
+def without_idle_resources(arrays: ProjectArrays) -> ProjectArrays:
+    """Every mode, but only the resources that can bind or cost.
+
+    A dropped resource's ready time lives on in `release`, and its price in `mode_cost`.
+    """
+    binds = most(arrays.first_mode, arrays.demand).sum(axis=0) > arrays.capacity
+    renewable = np.flatnonzero(binds | (arrays.penalty > 0) | (arrays.level_cost > 0))
+    nonrenewable = np.flatnonzero(most(arrays.first_mode, arrays.consumption).sum(axis=0) > arrays.budget)
+    return replace(
+        arrays,
+        demand=arrays.demand.take(renewable, axis=1),
+        renewable_index=arrays.renewable_index[renewable],
+        capacity=np.where(binds, arrays.capacity, UNLIMITED)[renewable],
+        ready=arrays.ready[renewable],
+        resource_due=arrays.resource_due[renewable],
+        penalty=arrays.penalty[renewable],
+        level_cost=arrays.level_cost[renewable],
+        consumption=arrays.consumption.take(nonrenewable, axis=1),
+        nonrenewable_index=arrays.nonrenewable_index[nonrenewable],
+        budget=arrays.budget[nonrenewable],
+    )
+
+
+def reduce(arrays: ProjectArrays, project: Project) -> ProjectArrays | Infeasible:
+    """An equivalent of `arrays`: its schedules are the project's, at the same cost, and one is optimal.
+
+    Every mode that is left fits the renewable capacities. `project` gives the names for a reason.
+    """
+    work = arrays.demand.size + arrays.consumption.size + len(arrays.predecessors)
+    work += _WORK_PER_ACTIVITY * len(arrays.due)
+    for _ in range(max(_LEAST_ROUNDS, _WORK_LIMIT // work)):
+        modes_before = len(arrays.duration)
+        for executable_modes in (_within_capacities, _within_deadline, _within_budgets):
+            keep = executable_modes(arrays, project)
+            if isinstance(keep, Infeasible):
+                return keep
+            arrays = _with_modes(arrays, keep)
+        arrays = without_idle_resources(arrays)
+        arrays = _with_modes(arrays, efficient_modes(arrays))
+        if len(arrays.duration) == modes_before:
+            break
+    return arrays
+
+
+def _with_modes(arrays: ProjectArrays, keep: Flags) -> ProjectArrays:
+    if keep.all():
+        return arrays
+    first_mode = np.concatenate(([0], keep.cumsum()))[arrays.first_mode]
+    duration, release = arrays.duration[keep], arrays.release[keep]
+    return replace(
+        arrays,
+        horizon=horizon_of(first_mode, duration, release, arrays.due[arrays.earliness_cost > 0]),
+        first_mode=first_mode,
+        user_mode=arrays.user_mode[keep],
+        duration=duration,
+        release=release,
+        demand=arrays.demand[keep],
+        consumption=arrays.consumption[keep],
+        mode_cost=arrays.mode_cost[keep],
+    )
+
+
+def _within_capacities(arrays: ProjectArrays, project: Project) -> Flags | Infeasible:
+    too_much = arrays.demand > arrays.capacity
+    keep = np.asarray(~too_much.any(axis=1))
+
+    def fault(mode: int) -> str:
+        k = too_much[mode].argmax()
+        name = project.resources[arrays.renewable_index[k]].name
+        return f"needs {arrays.demand[mode, k]} of {name!r}, whose capacity is {arrays.capacity[k]}"
+
+    return _stranded(arrays, project, keep, fault) or keep
+
+
+def _within_deadline(arrays: ProjectArrays, project: Project) -> Flags | Infeasible:
+    if arrays.deadline == NEVER:
+        return np.ones(len(arrays.duration), np.bool_)
+    windows = time_windows(arrays)
+    if windows.critical_path > arrays.deadline:
+        return Infeasible(
+            f"the deadline is {arrays.deadline}, but the critical path takes {windows.critical_path} "
+            "periods in the fastest modes that can run"
+        )
+    # Each activity keeps a mode: the one that finishes first is within the critical path.
+    return windows.finish + windows.tail[owners(arrays.first_mode)] <= arrays.deadline
+
+
+def _within_budgets(arrays: ProjectArrays, project: Project) -> Flags | Infeasible:
+    least_use = least(arrays.first_mode, arrays.consumption)
+    total = least_use.sum(axis=0)
+    names = [project.resources[index].name for index in arrays.nonrenewable_index]
+    for name, needed, budget in zip(names, total, arrays.budget, strict=True):
+        if needed > budget:
+            return Infeasible(
+                f"the modes that can run need at least {needed} of {name!r}, whose capacity is {budget}"
+            )
+    available = (arrays.budget - total + least_use)[owners(arrays.first_mode)]
+    too_much = arrays.consumption > available
+    keep = np.asarray(~too_much.any(axis=1))
+
+    def fault(mode: int) -> str:
+        k = too_much[mode].argmax()
+        return (
+            f"needs {arrays.consumption[mode, k]} of {names[k]!r}, where the other activities leave at most "
+            f"{available[mode, k]} of {arrays.budget[k]}"
+        )
+
+    return _stranded(arrays, project, keep, fault) or keep
+
+
+def _stranded(
+    arrays: ProjectArrays, project: Project, keep: Flags, fault: Callable[[int], str]
+) -> Infeasible | None:
+    """The proof, if some activity keeps no mode."""
+    can_run = np.logical_or.reduceat(keep, arrays.first_mode[:-1])
+    if can_run.all():
+        return None
+    index = int(can_run.argmin())
+    activity = project.activities[index]
+    modes = range(arrays.first_mode[index], arrays.first_mode[index + 1])[:_MODES_SHOWN]
+    faults = [f"mode {arrays.user_mode[mode] + 1} {fault(mode)}" for mode in modes]
+    if len(modes) < len(activity.modes):
+        faults.append("its other modes do no better")
+    return Infeasible(f"activity {activity.name!r} has no mode that can run: {'; '.join(faults)}")
