@@ -1,0 +1,40 @@
+"""`gpusched algorithms`."""
+
+from typing import TYPE_CHECKING
+
+import click
+
+from gpusched._cli.terminal import aligned, say, say_wrapped
+
+if TYPE_CHECKING:
+    from gpusched._algorithms import Algorithm
+
+
+@click.command(short_help="Describe the algorithms and their parameters.")
+@click.argument("name", required=False)
+def algorithms(name: str | None) -> None:
+    """Describe every algorithm, or only NAME: what it solves, and its parameters' defaults and ranges.
+
+    Set a parameter with: gpusched solve PATH --algorithm NAME --param PARAMETER=VALUE
+    """
+    from gpusched._algorithms import ALGORITHMS, find_algorithm
+
+    for number, algorithm in enumerate(ALGORITHMS.values() if name is None else [find_algorithm(name)]):
+        if number:
+            say()
+        _describe(algorithm)
+
+
+def _describe(algorithm: "Algorithm") -> None:
+    say(algorithm.name, bold=True)
+    say_wrapped(algorithm.summary, "  ")
+    say_wrapped(f"Objectives: {', '.join(algorithm.objectives)}", "  ")
+    if algorithm.default_schedules is not None:
+        say(f"  Default budget: {algorithm.default_schedules:,} schedules")
+    parameters = algorithm.parameters.described()
+    settings = [(f"{name}={str(it.default).lower()}", it.allowed) for name, it in parameters.items()]
+    if parameters:
+        say("  Parameters, with their defaults and ranges:")
+    for line, parameter in zip(aligned(settings, "<<"), parameters.values(), strict=True):
+        say(f"    {line.rstrip()}")
+        say_wrapped(parameter.meaning, "        ")

@@ -1,0 +1,26 @@
+"""Reading the projects that a command names."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from gpusched._cli.progress import progress_bar
+from gpusched._errors import InputError
+from gpusched._model.project import Project
+
+
+def read_projects(
+    paths: Iterable[Path], capacities: Mapping[str, int]
+) -> tuple[list[Project], list[InputError]]:
+    """The projects that can be read, and an error for each of the others."""
+    from gpusched._io import scan
+
+    projects, errors = [], []
+    with progress_bar("Reading") as report:
+        for path in paths:
+            for outcome in scan(path, capacities):
+                if isinstance(outcome, InputError):
+                    errors.append(outcome)
+                else:
+                    projects.append(outcome)
+                report(None)
+    return projects, errors

@@ -1,0 +1,52 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+
+import click
+
+from gpusched._model.limits import MAX_QUANTITY
+
+# The readers say what is wrong with a path, so that one bad path among many does not stop the rest.
+PATH = click.Path(path_type=Path, readable=False)
+
+
+def assignments(_: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
+    """The callback of an option that is repeated as NAME=VALUE."""
+    values: dict[str, str] = {}
+    for assignment in given:
+        name, _equals, value = (part.strip() for part in assignment.rpartition("="))
+        if not name or not value:
+            raise click.BadParameter(f"{assignment!r} is not of the form {option.metavar}")
+        if values.setdefault(name, value) != value:
+            raise click.BadParameter(f"{name!r} is given as both {values[name]!r} and {value!r}")
+    return values
+
+
+def _capacities(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, int]:
+    capacities = {}
+    for name, text in assignments(context, option, given).items():
+        if not text.isdecimal() or float(text) > MAX_QUANTITY:
+            raise click.BadParameter(
+                f"{name!r} needs a whole number from 0 to {MAX_QUANTITY:,}, not {text!r}"
+            )
+        capacities[name] = int(text)
+    return capacities
+
+
+capacity_option = click.option(
+    "--capacity",
+    "capacities",
+    metavar="RESOURCE=N",
+    multiple=True,
+    callback=_capacities,
+    help="Set a resource's capacity, in place of the file's. Repeatable.",
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print only JSON, a result per line.")
+output_option = click.option(
+    "--output",
+    "outputs",
+    metavar="FILE",
+    type=PATH,
+    multiple=True,
+    help="Also write the results to a file, in the format of its extension. Repeatable.",
+)

@@ -1,0 +1,83 @@
+"""One result, as a schedule that a person can read."""
+
+from collections.abc import Sequence
+
+from gpusched._cli.terminal import GAP, aligned, amount, columns, count, label, printable, say, say_table
+from gpusched._model.checker import Verdict, check
+from gpusched._model.project import Project
+from gpusched._model.result import Result, ScheduledActivity
+
+_NARROWEST_TIMELINE = 16
+_WIDEST_TIMELINE = 100
+
+
+def show_schedule(project: Project, result: Result) -> None:
+    say(f"{label(result.set, result.instance)} ({project.objective})", bold=True)
+    say()
+    facts = [("Status", f"{result.status}: {result.reason}" if result.reason else result.status)]
+    if result.activities:
+        verdict = check(project, result.to_dict())
+        _show_activities(result.activities)
+        show_costs(verdict)
+        say()
+        facts.append(("Makespan" if project.objective == "makespan" else "Cost", amount(result.objective)))
+    if result.lower_bound is not None:
+        facts.append(("Lower bound", amount(result.lower_bound)))
+    if result.activities and project.objective != "makespan":
+        facts.append(("Makespan", amount(verdict.makespan)))
+    work = f"{count(result.schedules, 'schedule')} in {result.seconds:,.3f} s"
+    facts.append(("Search", f"{work}, by {result.algorithm} on {result.backend}, seed {result.seed}"))
+    for line in aligned(facts, "<<"):
+        say(line.rstrip())
+
+
+def show_costs(verdict: Verdict) -> None:
+    if verdict.costs:
+        places = max(len(amount(part.amount).partition(".")[2]) for part in verdict.costs)
+        costs = [*((part.label, part.amount) for part in verdict.costs), ("total", verdict.objective)]
+        say()
+        say_table(("Cost", "Amount"), [(name, f"{cost:,.{places}f}") for name, cost in costs], "<>")
+
+
+def _show_activities(activities: Sequence[ScheduledActivity]) -> None:
+    in_time_order = sorted(activities, key=lambda each: (each.intervals[0][0], each.intervals[-1][1]))
+    rows = [("Activity", "Mode", "Start", "Finish", "Intervals")]
+    for name, mode, intervals in in_time_order:
+        spans = " ".join(f"{start}-{end}" for start, end in intervals)
+        rows.append((name, str(mode), str(intervals[0][0]), str(intervals[-1][1]), spans))
+    shown = 5 if any(len(each.intervals) > 1 for each in activities) else 4
+    heading, *lines = aligned([row[:shown] for row in rows], "<>>><")
+
+    makespan = max(each.intervals[-1][1] for each in activities)
+    room = min(columns() - len(heading + GAP) - 1, _WIDEST_TIMELINE)
+    if makespan and room >= _NARROWEST_TIMELINE:
+        # Whole cells per period where they fit, so that equal durations look equal.
+        width = makespan * min(room // makespan, 3) if makespan <= room else room
+        heading += GAP + _axis(makespan, width)
+        bars = (_bar(each.intervals, makespan, width) for each in in_time_order)
+        lines = [line + GAP + bar for line, bar in zip(lines, bars, strict=True)]
+    say(heading.rstrip(), bold=True)
+    for line in lines:
+        say(line.rstrip())
+
+
+def _axis(makespan: int, width: int) -> str:
+    """Round times, each starting above its period."""
+    steps = (first * 10**power for power in range(8) for first in (1, 2, 5))
+    step = next(step for step in steps if step * width >= (len(str(makespan)) + 3) * makespan)
+    axis = ""
+    for time in range(0, makespan + 1, step):
+        if len(longer := axis.ljust(time * width // makespan) + str(time)) <= width + 1:
+            axis = longer
+    return axis
+
+
+def _bar(intervals: Sequence[tuple[int, int]], makespan: int, width: int) -> str:
+    busy, idle = "■·" if printable("■·") == "■·" else "#."
+    cells = [idle] * width
+    for start, end in intervals:
+        if start < end:
+            first = start * width // makespan
+            last = max(end * width // makespan, first + 1)
+            cells[first:last] = busy * (last - first)
+    return "".join(cells)

@@ -1,0 +1,118 @@
+"""`gpusched solve`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+import click
+
+from gpusched._cli import options
+from gpusched._cli.batch_view import show_batch
+from gpusched._cli.exits import Exit, leave
+from gpusched._cli.inputs import read_projects
+from gpusched._cli.outputs import Run, json_line, require_writable, write_outputs
+from gpusched._cli.progress import library_notices, progress_bar
+from gpusched._cli.schedule_view import show_schedule
+from gpusched._cli.terminal import complain, count, notify, say
+from gpusched._errors import InputError
+from gpusched._model.project import Project
+
+
+@click.command(short_help="Find schedules for one project or many.")
+@click.argument("paths", metavar="PATH...", nargs=-1, required=True, type=options.PATH)
+@click.option("--algorithm", metavar="A", default="auto", help="See `gpusched algorithms`. Default: auto.")
+@click.option("--schedules", metavar="N", type=int, help="Stop each run after N schedules.")
+@click.option("--time-limit", metavar="S", type=float, help="Stop each run after S seconds.")
+@click.option("--seed", metavar="K", type=int, default=0, help="Seed the search. Default: 0.")
+@click.option(
+    "--param",
+    "params",
+    metavar="NAME=VALUE",
+    multiple=True,
+    callback=options.assignments,
+    help="Set a parameter of the algorithm. Repeatable.",
+)
+@click.option("--backend", metavar="B", default="auto", help="cpu, cuda or auto. Default: auto.")
+@click.option("--threads", metavar="T", type=int, help="Use T threads. Default: one per core.")
+@options.capacity_option
+@options.json_option
+@options.output_option
+def solve(
+    paths: Sequence[Path],
+    algorithm: str,
+    seed: int,
+    capacities: dict[str, int],
+    as_json: bool,
+    outputs: Sequence[Path],
+    **settings: Any,
+) -> None:
+    """Find schedules for the projects in each PATH: a file, a folder, or a zip or tar archive.
+
+    One project prints its schedule, and many print a table. Ctrl-C ends the search early, and keeps the best
+    schedules so far.
+    """
+    from gpusched._algorithms import find_algorithm
+
+    find_algorithm(algorithm)  # a typing mistake should not have to wait for the files
+    require_writable(outputs, inputs=paths)
+    projects, errors = read_projects(paths, capacities)
+    projects, misfits = _that_fit(algorithm, projects)
+    for error in errors + misfits:
+        complain(error)
+    if projects:
+        solve_and_report(projects, as_json, outputs, algorithm=algorithm, seeds=(seed,), **settings)
+    if errors or misfits:
+        if projects:
+            notify(f"Some input was left out: see the {count(len(errors + misfits), 'error')} above.")
+        leave(Exit.BAD_INPUT)
+
+
+def _that_fit(algorithm_name: str, projects: list[Project]) -> tuple[list[Project], list[InputError]]:
+    """The projects that the algorithm can solve, and one error for each objective that it cannot."""
+    from gpusched._algorithms import find_algorithm, require_fit
+
+    algorithm, fitting = find_algorithm(algorithm_name), []
+    refusals: dict[str, list[InputError]] = {}
+    for project in projects:
+        try:
+            require_fit(algorithm, project)
+        except InputError as error:
+            refusals.setdefault(project.objective, []).append(error)
+        else:
+            fitting.append(project)
+    return fitting, [
+        InputError(f"{first} (and likewise for {count(len(others), 'more project')})") if others else first
+        for first, *others in refusals.values()
+    ]
+
+
+def solve_and_report(
+    projects: Sequence[Project], as_json: bool, outputs: Sequence[Path], **settings: Any
+) -> None:
+    """`settings` are for `solve_many`, with one seed."""
+    with library_notices(), progress_bar("Solving") as report:
+        from gpusched._solve import solve_many
+
+        started = perf_counter()
+        results = solve_many(projects, progress=report, **settings)
+        seconds = perf_counter() - started
+    runs = [Run(*pair) for pair in zip(projects, results, strict=True)]
+
+    failures = write_outputs(outputs, runs)  # first, so that a closed pipe loses nothing
+    try:
+        if as_json:
+            for run in runs:
+                say(json_line(run.result))
+        elif len(runs) == 1:
+            show_schedule(*runs[0])
+        else:
+            show_batch(results, seconds)
+    finally:
+        for failure in failures:
+            complain(failure)
+    if results.interrupted:
+        notify("Interrupted: this is the best found so far.")
+        leave(Exit.INTERRUPTED)
+    if failures:
+        leave(Exit.BAD_INPUT)

@@ -1,0 +1,103 @@
+"""What only a real process shows: its imports, signals and pipes."""
+
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+
+from gpusched._cli.demo import PROJECT
+from tests.cli.samples import save, shed, shed_result
+
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and pipes")
+
+# A shell starts background jobs with Ctrl-C ignored, and their children inherit that.
+PRELUDE = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+
+CTRL_C_IN_THE_SEARCH = """
+import gpusched._solve as solver
+search = solver.solve_many
+
+def interrupted_search(projects, progress, **settings):
+    def press(fraction):
+        if fraction > 0.001:
+            signal.raise_signal(signal.SIGINT)
+    return search(projects, progress=press, **settings)
+
+solver.solve_many = interrupted_search
+"""
+
+CTRL_C_WHILE_READING = """
+import ctypes, time, gpusched._io
+
+def press():
+    signal.raise_signal(signal.SIGINT)
+
+def press_in_a_callback():  # as from LLVM: Python drops the exception
+    ctypes.CFUNCTYPE(None)(press)()
+    time.sleep(30)
+    return []
+
+def press_in_an_import():  # as in NumPy's: another exception comes out
+    try:
+        press()
+    except KeyboardInterrupt:
+        raise ImportError from None
+
+gpusched._io.scan = lambda *_: {}()
+"""
+
+
+def run(*arguments, setup="", stdout=subprocess.PIPE):
+    script = f"{PRELUDE}{setup}\nimport runpy; runpy.run_module('gpusched', run_name='__main__')"
+    command = [sys.executable, "-X", "importtime", "-c", script, *map(str, arguments)]
+    process = subprocess.run(command, stdout=stdout, stderr=subprocess.PIPE, text=True, timeout=300)
+    lines = process.stderr.splitlines()
+    timings = [line for line in lines if line.startswith("import time:")]
+    process.imported = {line.split("|")[-1].strip().split(".")[0] for line in timings}
+    process.messages = [line for line in lines if not line.startswith(("import time:", "Compiling"))]
+    return process
+
+
+@pytest.mark.parametrize("arguments", ["--help", "solve --help", "algorithms"])
+def test_help_imports_nothing_heavy(arguments):
+    process = run(*arguments.split())
+    assert process.returncode == 0
+    assert "click" in process.imported
+    assert not process.imported & {"numpy", "numba", "pandas"}
+
+
+def test_solving_does_not_import_pandas():
+    process = run("demo")
+    assert process.returncode == 0
+    assert "numba" in process.imported
+    assert "pandas" not in process.imported
+
+
+@posix_only
+def test_ctrl_c_keeps_the_best_so_far(tmp_path):
+    output = tmp_path / "result.json"
+    options = ("--time-limit", 120, "--json", "--output", output)
+    process = run("solve", PROJECT, *options, setup=CTRL_C_IN_THE_SEARCH)
+    assert process.returncode == 130
+    assert process.messages == ["Interrupted: this is the best found so far."]
+    assert json.loads(process.stdout)["status"] == "feasible"
+    assert output.read_text() == process.stdout
+
+
+@posix_only
+@pytest.mark.parametrize("press", ["press", "press_in_a_callback", "press_in_an_import"])
+def test_ctrl_c_before_the_search_gives_no_traceback(press):
+    process = run("solve", PROJECT, setup=CTRL_C_WHILE_READING.format(press))
+    assert (process.returncode, process.stdout, process.messages) == (130, "", ["Interrupted."])
+
+
+@posix_only
+def test_a_closed_pipe_ends_quietly(tmp_path):
+    files = save(tmp_path / "shed.json", shed()), save(tmp_path / "result.json", shed_result())
+    reader, writer = os.pipe()
+    os.close(reader)
+    with os.fdopen(writer) as closed_pipe:
+        process = run("check", *files, stdout=closed_pipe)
+    assert (process.returncode, process.messages) == (141, [])
