@@ -36,7 +36,7 @@ _ENCRYPTED, _UTF8_NAME = 0x1, 0x800  # zip flags
 
 class Member(NamedTuple):
     path: str  # empty for the content of a single compressed file
-    load: Callable[[], bytes]
+    load: Callable[[], bytes] | None  # None for a link that leads to no file in the archive
 
 
 @dataclass
@@ -98,7 +98,7 @@ def _reporting_damage() -> Iterator[None]:
     except NotImplementedError as error:
         raise InputError(f"this kind of zip archive cannot be read ({error}); use plain deflate") from None
     except _DAMAGE as error:
-        raise InputError(f"the archive is damaged or truncated ({error or 'it ends early'})") from None
+        raise InputError(f"the archive is damaged or truncated ({str(error) or 'it ends early'})") from None
 
 
 def _zip_members(archive: zipfile.ZipFile, allowance: Allowance) -> list[Member]:
@@ -124,7 +124,7 @@ def _unzip(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
     if entry.flag_bits & _ENCRYPTED:
         raise InputError("the file is encrypted; unpack it with its password first")
     with _reporting_damage(), archive.open(entry) as stream:
-        return b"".join(iter(partial(stream.read, 2**18), b""))  # never past the size that was allowed
+        return _content(stream, entry.filename)
 
 
 class _StrictTarInfo(tarfile.TarInfo):
@@ -152,16 +152,21 @@ def _tar_members(stream: IO[bytes], allowance: Allowance) -> list[Member]:
                 base = posixpath.dirname(path) if entry.issym() else ""
                 links[path] = posixpath.normpath(posixpath.join(base, entry.linkname))
             elif entry.isfile() and (content := archive.extractfile(entry)):
-                contents[path] = content.read()
+                contents[path] = _content(content, path)
     while padding := stream.read(io.DEFAULT_BUFFER_SIZE):  # the checksum is only tested at the very end
         allowance.spend(len(padding))
 
-    def load(path: str) -> bytes:
-        if path in contents:
-            return contents[path]
-        if links[path] not in contents:
-            raise FileNotFoundError(f"the link's target, {links[path]}, is not a file in the archive")
-        allowance.spend(len(contents[links[path]]))
-        return contents[links[path]]
+    members = [Member(path, partial(bytes, data)) for path, data in contents.items()]
+    for path, target in links.items():
+        allowance.spend(len(contents.get(target, b"")))
+        members.append(Member(path, partial(bytes, contents[target]) if target in contents else None))
+    return members
 
-    return [Member(path, partial(load, path)) for path in contents | links]
+
+def _content(stream: IO[bytes], path: str) -> bytes:
+    """A member, but no more of an oversized file than it takes to recognise and refuse it."""
+    most = MAX_UNPACKED_BYTES if SUFFIXES.search(path) else files.MAX_FILE_BYTES
+    data = io.BytesIO()
+    while data.tell() <= most and (chunk := stream.read(2**18)):
+        data.write(chunk)
+    return data.getvalue()

@@ -16,7 +16,7 @@ MAX_FILE_BYTES = 64 * 2**20
 
 @contextmanager
 def naming(source: StrPath) -> Iterator[None]:
-    """Turn the faults of a block, the operating system's too, into an InputError that starts with `source`."""
+    """Turn a block's faults, the operating system's too, into an InputError that starts with `source`."""
     try:
         yield
     except InputError as error:

@@ -3,17 +3,17 @@
 import io
 import re
 from collections.abc import Iterator, Sequence
-from graphlib import CycleError, TopologicalSorter
 from typing import Any, NamedTuple
 
 from gpusched._errors import InputError
 from gpusched._io.text import excerpt
+from gpusched._model.network import find_cycle
 
-COMMENT_MARKS = ("#", "//", "%")
-
-_PLAIN_NUMBERS = re.compile(r"[0-9 \t]*")
-_WHOLE_NUMBER = re.compile(r"\+?([0-9]+)(?:\.0*)?")
+_COMMENT_MARKS = ("#", "//", "%")
+_LONGEST_CYCLE_SHOWN = 30
 _MAX_DIGITS = 18
+_PLAIN_NUMBERS = re.compile(rf"(?:[0-9]{{1,{_MAX_DIGITS}}}+\b[ \t]*+)*+")
+_WHOLE_NUMBER = re.compile(r"\+?([0-9]+)(?:\.0*)?")
 
 
 class Line(NamedTuple):
@@ -25,7 +25,7 @@ class Line(NamedTuple):
 
     def integers(self) -> list[int]:
         words = self.text.split()
-        if _PLAIN_NUMBERS.fullmatch(self.text) and len(max(words, key=len, default="")) <= _MAX_DIGITS:
+        if _PLAIN_NUMBERS.fullmatch(self.text):
             return list(map(int, words))
         return [self.integer(word) for word in words]
 
@@ -53,7 +53,7 @@ class Job(NamedTuple):
 def lines_of(text: str) -> Iterator[Line]:
     """The lines that are neither blank nor comments, trimmed."""
     for number, line in enumerate(io.StringIO(text), 1):
-        if (line := line.strip()) and not line.startswith(COMMENT_MARKS):
+        if (line := line.strip()) and not line.startswith(_COMMENT_MARKS):
             yield Line(number, line)
 
 
@@ -95,11 +95,13 @@ def project_dict(
 
 def _refuse_cycle(jobs: Sequence[Job]) -> None:
     """The model would find a cycle too, but could not point to the line of the arc that runs backwards."""
-    try:
-        TopologicalSorter({number: job.successors for number, job in enumerate(jobs, 1)}).prepare()
-    except CycleError as error:
-        cycle = error.args[1][::-1]
-        steps = [str(number) for number in cycle]
-        if len(steps) > 30:
-            steps[15:-15] = ["..."]
-        raise jobs[max(cycle) - 1].line.error(f"precedence cycle: {' -> '.join(steps)}") from None
+    # Given successors for predecessors, the search finds the cycle back to front.
+    backwards = find_cycle([[number - 1 for number in dict.fromkeys(job.successors)] for job in jobs])
+    if backwards:
+        cycle = [index + 1 for index in reversed(backwards)]
+        first = cycle.index(min(cycle))
+        cycle = cycle[first:] + cycle[:first]
+        steps = [str(number) for number in (*cycle, cycle[0])]
+        if len(steps) > _LONGEST_CYCLE_SHOWN:
+            steps[_LONGEST_CYCLE_SHOWN - 2 : -2] = ["..."]
+        raise jobs[cycle[-1] - 1].line.error(f"precedence cycle {' -> '.join(steps)}")

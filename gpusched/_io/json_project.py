@@ -10,7 +10,8 @@ from gpusched._io.json_text import load_json
 from gpusched._model.project import Project
 
 _PROJECT_MARK = re.compile(r'"gpusched/|"(?:activities|resources|modes)"\s*:')
-_RESULT_MARK = re.compile(r'"gpusched-result/|"(?:intervals|lower_bound)"\s*:')
+_RESULT_KEY = re.compile(r'"(?:intervals|lower_bound)"\s*:')
+_MODES = re.compile(r'"modes"\s*:\s*\[\s*\{')  # shows a project even if its outer keys are misspelt
 _RESULT = "this is a result, not a project"
 
 
@@ -30,7 +31,7 @@ def parse(document: Document) -> dict[str, Any]:
         return {"name": document.stem, **value}
     if _holds_results(document.text) or (isinstance(value, dict) and {"instance", "status"} <= value.keys()):
         raise NotAProjectError(_RESULT)
-    if _resembles_project(value):
+    if _resembles_project(value) or (isinstance(value, dict) and _MODES.search(document.text)):
         return {"name": document.stem, **value}
     if isinstance(value, list) and any(map(_resembles_project, value)):
         raise InputError("the file holds a JSON list; save each project as a file of its own")
@@ -38,7 +39,9 @@ def parse(document: Document) -> dict[str, Any]:
 
 
 def _holds_results(text: str) -> bool:
-    return bool(_RESULT_MARK.search(text)) and '"modes"' not in text and '"gpusched/' not in text
+    if '"gpusched/' in text:
+        return False
+    return '"gpusched-result/' in text or (bool(_RESULT_KEY.search(text)) and '"modes"' not in text)
 
 
 def _resembles_project(value: object) -> bool:

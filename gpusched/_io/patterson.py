@@ -44,11 +44,13 @@ def parse(document: Document) -> dict[str, Any]:
     ]
 
     jobs = []
+    arcs = 0
     for number in range(1, job_count + 1):
         duration, *demands, successor_count = numbers.take(resource_count + 2, f"the end of job {number}")
         line = numbers.line
         if successor_count > job_count:
             raise line.error(f"job {number} has {successor_count:,} successors, among {job_count:,} jobs")
+        arcs = line.within(arcs + successor_count, limits.MAX_ARCS, "successors in all")
         successors = numbers.take(successor_count, f"the end of job {number}")
         numbers.end_line(f"job {number} (from line {line.number}) and its {successor_count} successors")
         used = {name: demand for name, demand in zip(names, demands, strict=True) if demand}

@@ -70,7 +70,7 @@ def _title_of(line: Line) -> str | None:
 
 def _read_counts(lines: Iterator[Line]) -> tuple[dict[str, tuple[Line, int]], Line | None]:
     """The counts above the first section, and that section's title."""
-    counts = {}
+    counts: dict[str, tuple[Line, int]] = {}
     for line in lines:
         if _title_of(line):
             return counts, line
@@ -105,6 +105,8 @@ def _read_sections(first_title: Line, lines: Iterator[Line]) -> dict[str, _Secti
     for line in lines:
         if _NUMBER_START.match(line.text):
             section.rows.append(line)
+            if len(section.rows) > limits.MAX_MODES:
+                raise line.error(f"the section has more rows than the limit of {limits.MAX_MODES:,} modes")
         elif _RULE.fullmatch(line.text):
             closed = bool(section.rows)
         elif title := _title_of(line):
@@ -150,6 +152,7 @@ def _release(information: _Section | None) -> int:
 def _jobs(section: _Section, job_count: int) -> tuple[list[Job], list[int]]:
     """The jobs, as yet without modes, and how many modes each should have."""
     jobs, mode_counts = [], []
+    arcs = 0
     for job, row in enumerate(section.rows, 1):
         values = row.integers()
         if job > job_count:
@@ -165,8 +168,9 @@ def _jobs(section: _Section, job_count: int) -> tuple[list[Job], list[int]]:
             successors = []
         if len(successors) != successor_count:
             raise row.error(f"job {job} should have {successor_count} successors but lists {len(successors)}")
+        arcs = row.within(arcs + successor_count, limits.MAX_ARCS, "successors in all")
         jobs.append(Job(row, successors, []))
-        mode_counts.append(mode_count)
+        mode_counts.append(row.within(mode_count, limits.MAX_MODES_PER_ACTIVITY, "modes"))
     if len(jobs) < job_count:
         raise _last_line(section).error(
             f"{_PRECEDENCES} ends after {len(jobs)} of the {job_count} jobs that the header states"

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from gpusched._errors import InputError
-from gpusched._io import json_project, patterson, psplib
+from gpusched._io import archives, json_project, patterson, psplib
 from gpusched._io.document import Document, NotAProjectError
 from gpusched._io.unsupported import refuse_unsupported
 
@@ -23,19 +23,26 @@ FORMATS = (
     Format("PSPLIB, MMLIB", (".sm", ".mm"), psplib.recognises, psplib.parse),
     Format("Patterson", (".rcp",), patterson.recognises, patterson.parse),
 )
-PROJECT_SUFFIXES = frozenset(suffix for known in FORMATS for suffix in known.suffixes)
+_SUFFIXES = tuple(suffix for known in FORMATS for suffix in known.suffixes)
+
+
+def claims_projects(filename: str) -> bool:
+    """Whether the name is that of a project file or an archive."""
+    return filename.lower().endswith(_SUFFIXES) or bool(archives.SUFFIXES.search(filename))
 
 
 def recognise(head: Document) -> Format:
-    """Content decides. Failing that the extension does, so that a damaged project is never taken for a stray."""
+    """Content decides, and failing that the extension, so that a damaged project is not taken for a stray."""
     refuse_unsupported(head)
     if not head.text.strip() and len(head.data) < HEAD_BYTES:
-        raise (InputError if head.suffix in PROJECT_SUFFIXES else NotAProjectError)("the file is empty")
+        raise (InputError if claims_projects(head.filename) else NotAProjectError)("the file is empty")
     for known in FORMATS:
         if known.recognises(head):
             return known
     for known in FORMATS:
         if head.suffix in known.suffixes:
             return known
+    if archives.SUFFIXES.search(head.filename):
+        raise InputError("the archive is damaged or truncated (it does not start like one)")
     names = ", ".join(known.name for known in FORMATS)
     raise NotAProjectError(f"this is not a project in a known format ({names})")

@@ -6,22 +6,22 @@ import re
 import stat
 from collections.abc import Callable, Iterator
 from functools import partial
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import IO, NamedTuple
 
 from gpusched._errors import InputError
 from gpusched._io import archives
 from gpusched._io.files import naming, read_rest
-from gpusched._io.recognition import HEAD_BYTES, PROJECT_SUFFIXES
+from gpusched._io.recognition import HEAD_BYTES, claims_projects
 from gpusched._io.text import printable
 
 MAX_NESTING = 3  # archives within archives
 
 # Documents and programs may quote a project, or be zip archives inside, and still are neither.
-_DOCUMENT_SUFFIXES = frozenset(
-    [".c", ".cpp", ".docx", ".h", ".htm", ".html", ".ipynb", ".jar", ".java", ".jl", ".js", ".log", ".md", ".npz", ".ods", ".odt", ".pdf", ".pptx", ".py", ".rst", ".tex", ".whl", ".xlsx"]
+_DOCUMENT_SUFFIXES = (
+    *(".docx", ".htm", ".html", ".log", ".md", ".ods", ".odt", ".pdf", ".pptx", ".rst", ".tex", ".xlsx"),
+    *(".c", ".cpp", ".h", ".ipynb", ".jar", ".java", ".jl", ".js", ".npz", ".py", ".whl"),
 )
-_DOCUMENT_STEMS = frozenset({"readme", "license", "licence"})
 
 
 class Source(NamedTuple):
@@ -48,7 +48,7 @@ def sources_of(path: Path) -> Iterator[Source | InputError]:
         set_name = Path(os.path.abspath(path)).name  # noqa: PTH100 (a link keeps its own name)
         yield from _in_folder(path, printable(set_name), set())
     else:
-        yield from _in_file(_Place(printable(str(path)), printable(path.name)), lambda: path.open("rb"))
+        yield from _in_file(_Place(printable(str(path)), printable(path.name)), partial(_open_path, path))
 
 
 def _natural_key(path: str) -> tuple[list[list[str | int]], str]:
@@ -62,16 +62,8 @@ def _is_hidden(name: str) -> bool:
 
 
 def _is_document(filename: str) -> bool:
-    name = PurePosixPath(filename.lower())
-    return name.suffix in _DOCUMENT_SUFFIXES or (
-        name.stem in _DOCUMENT_STEMS and name.suffix not in PROJECT_SUFFIXES
-    )
-
-
-def _claims_projects(filename: str) -> bool:
-    return PurePosixPath(filename).suffix.lower() in PROJECT_SUFFIXES or bool(
-        archives.SUFFIXES.search(filename)
-    )
+    name = filename.lower()
+    return name.endswith(_DOCUMENT_SUFFIXES) or (name.startswith("readme") and not claims_projects(name))
 
 
 def _in_folder(folder: Path, set_name: str, seen: set[str]) -> Iterator[Source | InputError]:
@@ -92,14 +84,14 @@ def _in_folder(folder: Path, set_name: str, seen: set[str]) -> Iterator[Source |
             with naming(place.label):
                 mode = path.stat().st_mode
         except InputError as error:
-            if _claims_projects(path.name):
+            if claims_projects(path.name):
                 yield error
             continue
         if stat.S_ISDIR(mode):
             if not _leads_upwards(path):
                 yield from _in_folder(path, set_name, seen)
         elif stat.S_ISREG(mode) and not _is_document(path.name):  # opening a pipe could wait for ever
-            yield from _in_file(place, partial(path.open, "rb"))
+            yield from _in_file(place, partial(_open_path, path))
 
 
 def _leads_upwards(folder: Path) -> bool:
@@ -112,17 +104,12 @@ def _in_file(place: _Place, open_file: Callable[[], IO[bytes]]) -> Iterator[Sour
         with naming(place.label), open_file() as stream:
             head = stream.read(HEAD_BYTES)
             if archives.is_archive(head) and not _is_document(place.filename):
-                yield from _in_archive(place, stream if stream.seekable() else _buffered(head, stream))
-            elif archives.SUFFIXES.search(place.filename) and place.set is not None:
-                raise InputError("the archive is damaged or truncated (it does not start as one)")
+                seekable = stream if stream.seekable() else io.BytesIO(read_rest(stream, head))
+                yield from _in_archive(place, seekable)
             else:
                 yield Source(place.label, place.filename, place.set, head, stream)
     except InputError as error:
         yield error
-
-
-def _buffered(head: bytes, pipe: IO[bytes]) -> IO[bytes]:
-    return io.BytesIO(read_rest(pipe, head))
 
 
 def _in_archive(archive: _Place, stream: IO[bytes]) -> Iterator[Source | InputError]:
@@ -140,8 +127,15 @@ def _in_archive(archive: _Place, stream: IO[bytes]) -> Iterator[Source | InputEr
         else:  # one compressed file, such as a.sm.gz, is that file
             place = archive._replace(filename=stem)
         place = place._replace(allowance=allowance, nesting=archive.nesting + 1)
-        yield from _in_file(place, partial(_opened, load))
+        if load:
+            yield from _in_file(place, partial(_open_member, load))
+        elif claims_projects(place.filename):
+            yield InputError(f"{place.label}: the link's target is not a file in the archive")
 
 
-def _opened(load: Callable[[], bytes]) -> IO[bytes]:
+def _open_path(path: Path) -> IO[bytes]:
+    return path.open("rb")
+
+
+def _open_member(load: Callable[[], bytes]) -> IO[bytes]:
     return io.BytesIO(load())
