@@ -1,0 +1,56 @@
+"""The published benchmark sets, where a copy lies beside the repository."""
+
+import csv
+import zipfile
+from pathlib import Path
+
+import psplib
+import pytest
+
+import gpusched
+from gpusched._io import scan
+from tests.io.peer import assert_same_as_peer
+from tests.io.samples import save
+
+BENCHMARKS = Path(__file__).resolve().parents[3] / "shared" / "benchmarks"
+PEER_SAMPLE = 12  # files of each set
+
+pytestmark = pytest.mark.skipif(not BENCHMARKS.is_dir(), reason="the benchmark sets are not here")
+
+
+def critical_path(project):
+    finish = {}
+    for activity in project.activities:
+        start = max((finish[name] for name in activity.predecessors), default=0)
+        finish[activity.name] = start + min(mode.duration for mode in activity.modes)
+    return max(finish.values())
+
+
+def test_every_file_is_read_and_has_its_published_critical_path():
+    with (BENCHMARKS / "reference.csv").open(newline="") as stream:
+        expected = {
+            (row["set"], row["instance"]): int(row["critical_path"]) for row in csv.DictReader(stream)
+        }
+    found = {}
+    for outcome in scan(BENCHMARKS):
+        assert isinstance(outcome, gpusched.Project), outcome
+        found[outcome.set, outcome.name] = critical_path(outcome)
+    assert found == expected
+
+
+@pytest.mark.parametrize("path", sorted(BENCHMARKS.glob("*.zip")), ids=lambda path: path.stem)
+def test_reading_and_writing_agree_with_the_peer(tmp_path, path):
+    with zipfile.ZipFile(path) as archive:
+        names = archive.namelist()
+        originals = [
+            save(tmp_path / name, archive.read(name)) for name in names[:: len(names) // PEER_SAMPLE]
+        ]
+    for original in originals:
+        project = gpusched.read(original)
+        assert_same_as_peer(
+            project, psplib.parse(original, "patterson" if original.suffix == ".rcp" else "psplib")
+        )
+        for suffix in (".json", ".mm"):
+            gpusched.write(project, original.with_suffix(suffix))
+            assert gpusched.read(original.with_suffix(suffix)) == project
+        assert_same_as_peer(project, psplib.parse(original.with_suffix(".mm"), "psplib"))
