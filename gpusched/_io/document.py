@@ -7,6 +7,8 @@ from pathlib import PurePosixPath
 from gpusched._errors import InputError
 from gpusched._io.text import decode_text
 
+HEAD_BYTES = 2**14  # all that recognition sees, so that a large stray file costs little
+
 
 class NotAProjectError(InputError):
     """A file that is something else, not a damaged project. Folders and archives skip it."""

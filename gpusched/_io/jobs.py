@@ -1,6 +1,5 @@
 """What the benchmark formats share: lines of whole numbers, and numbered jobs that list their successors."""
 
-import io
 import re
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
@@ -8,6 +7,10 @@ from typing import Any, NamedTuple
 from gpusched._errors import InputError
 from gpusched._io.text import excerpt
 from gpusched._model.network import find_cycle
+
+# Beyond any project within the model's limits, so that a huge file of something else is refused at once.
+_MAX_LINES = 500_000
+_MAX_LINE_LENGTH = 1_000_000
 
 _COMMENT_MARKS = ("#", "//", "%")
 _LONGEST_CYCLE_SHOWN = 30
@@ -52,7 +55,11 @@ class Job(NamedTuple):
 
 def lines_of(text: str) -> Iterator[Line]:
     """The lines that are neither blank nor comments, trimmed."""
-    for number, line in enumerate(io.StringIO(text), 1):
+    if text.count("\n") > _MAX_LINES:
+        raise InputError(f"the file has more lines than the limit of {_MAX_LINES:,}")
+    for number, line in enumerate(text.split("\n"), 1):
+        if len(line) > _MAX_LINE_LENGTH:
+            raise InputError(f"line {number}: longer than the limit of {_MAX_LINE_LENGTH:,} characters")
         if (line := line.strip()) and not line.startswith(_COMMENT_MARKS):
             yield Line(number, line)
 

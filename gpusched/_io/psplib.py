@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from gpusched._errors import InputError
-from gpusched._io.document import Document, NotAProjectError
+from gpusched._io.document import HEAD_BYTES, Document, NotAProjectError
 from gpusched._io.jobs import Job, Line, lines_of, project_dict, truncated
 from gpusched._io.text import excerpt
 from gpusched._model import limits
@@ -41,16 +41,17 @@ class _Header(NamedTuple):
 
 
 def recognises(document: Document) -> bool:
-    return bool(_MARK.search(document.text))
+    return bool(_MARK.search(document.text, 0, HEAD_BYTES))
 
 
 def parse(document: Document) -> dict[str, Any]:
     text = document.text
-    if not recognises(document) and _SOLUTION_LIST.search(text):
+    marked = recognises(document)
+    if not marked and _SOLUTION_LIST.search(text, 0, HEAD_BYTES):
         raise NotAProjectError("this is a list of solutions, not a project")
     lines = lines_of(text)
     counts, title = _read_counts(lines)
-    if title is None and not counts and not recognises(document) and not _RULE.fullmatch(text):
+    if title is None and not counts and not marked and not _RULE.fullmatch(text):
         raise InputError("this is not a PSPLIB file: it has no 'jobs' line and no PRECEDENCE RELATIONS")
     if title is None:
         raise truncated(text, _PRECEDENCES)

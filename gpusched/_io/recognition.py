@@ -5,10 +5,8 @@ from typing import Any, NamedTuple
 
 from gpusched._errors import InputError
 from gpusched._io import archives, json_project, patterson, psplib
-from gpusched._io.document import Document, NotAProjectError
+from gpusched._io.document import HEAD_BYTES, Document, NotAProjectError
 from gpusched._io.unsupported import refuse_unsupported
-
-HEAD_BYTES = 2**14  # all that recognition sees, so that a large stray file costs little
 
 
 class Format(NamedTuple):

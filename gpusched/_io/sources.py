@@ -11,8 +11,9 @@ from typing import IO, NamedTuple
 
 from gpusched._errors import InputError
 from gpusched._io import archives
+from gpusched._io.document import HEAD_BYTES
 from gpusched._io.files import naming, read_rest
-from gpusched._io.recognition import HEAD_BYTES, claims_projects
+from gpusched._io.recognition import claims_projects
 from gpusched._io.text import printable
 
 MAX_NESTING = 3  # archives within archives

@@ -213,6 +213,12 @@ def test_unsupported_formats_are_refused_by_name(tmp_path, filename, content, na
     assert name in str(next(scan(tmp_path)))
 
 
+@pytest.mark.parametrize("filename", ["a.sm", "a.rcp"])
+@pytest.mark.parametrize(("unit", "message"), [("1\n", "more lines than"), ("1 ", "line 1: longer than")])
+def test_a_huge_file_of_something_else_is_refused_unparsed(tmp_path, filename, unit, message):
+    assert message in refusal(save(tmp_path / filename, unit * 500_001))
+
+
 def test_json_decimals_stay_exact():
     assert load_json("[99999999999999.0001, 3]") == [Decimal("99999999999999.0001"), 3]
 
