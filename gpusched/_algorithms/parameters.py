@@ -7,7 +7,16 @@ from typing import Any, Self
 
 from gpusched._errors import InputError, did_you_mean
 
-_TRUTH = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
+_TRUTH = {
+    "true": True,
+    "yes": True,
+    "on": True,
+    "1": True,
+    "false": False,
+    "no": False,
+    "off": False,
+    "0": False,
+}
 
 
 @dataclass(frozen=True)
@@ -90,3 +99,7 @@ class Parameters:
                 hint = did_you_mean(name, known) or f"; it has {', '.join(known) or 'none'}"
                 raise InputError(f"{algorithm} has no parameter {name!r}{hint}")
         return cls(**values)
+
+    def constants(self) -> dict[str, int]:
+        """The parameters as the algorithm's kernels take them."""
+        return {}

@@ -7,6 +7,8 @@ sources and flags gets a folder of its own.
 import hashlib
 import logging
 import os
+import re
+import sys
 import threading
 from collections.abc import Callable
 from functools import cache
@@ -14,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from llvmlite import binding
 from platformdirs import user_cache_path
 
 BOUNDS_CHECKED = bool(numba.config.BOUNDSCHECK)
@@ -24,7 +27,10 @@ _lock = threading.RLock()
 
 @cache
 def cache_folder() -> Path:
-    digest = hashlib.sha256(f"{numba.__version__} {BOUNDS_CHECKED} {numba.config.OPT}".encode())
+    config = numba.config
+    # Machines may share a home folder.
+    machine = (binding.get_host_cpu_name(), config.CPU_NAME, config.CPU_FEATURES, sys.version_info[:2])
+    digest = hashlib.sha256(repr((numba.__version__, BOUNDS_CHECKED, config.OPT, machine)).encode())
     for source in sorted(Path(__file__).parent.rglob("*.py")):
         digest.update(source.read_bytes())
     root = os.environ.get("GPUSCHED_CACHE_DIR") or user_cache_path("gpusched")
@@ -35,17 +41,18 @@ def compile_for_cpu(function: Callable[..., Any], signature: Any, what: str, **o
     """`function` as machine code that releases the GIL. `what` names it to a user who has to wait."""
     with _lock:
         dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
-        if not _use_disk_cache(dispatcher):
-            _log.warning("Compiling %s. %s cannot be written, so this will recur.", what, cache_folder())
-        elif not any(Path(dispatcher.stats.cache_path).glob(f"*{function.__name__}-*.nbc")):
+        # Two processes that add different entries to one of Numba's indexes can mix them up.
+        folder = cache_folder() / re.sub(r"\W+", "-", what)
+        if not _use_disk_cache(dispatcher, folder):
+            _log.warning("Compiling %s. %s cannot be written, so this will recur.", what, folder)
+        elif not any(Path(dispatcher.stats.cache_path).glob("*.nbc")):
             _log.warning("Compiling %s for this machine; later runs will skip this.", what)
         dispatcher.compile(signature)
         dispatcher.disable_compile()
         return dispatcher
 
 
-def _use_disk_cache(dispatcher: Any) -> bool:
-    folder = cache_folder()
+def _use_disk_cache(dispatcher: Any, folder: Path) -> bool:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError:

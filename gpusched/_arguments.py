@@ -1,0 +1,51 @@
+"""Checks of the arguments that `solve`, `solve_many` and `evaluate` share."""
+
+import math
+from numbers import Integral, Real
+
+from gpusched._errors import InputError, did_you_mean
+from gpusched._model.project import Project
+
+MOST_THREADS = 1024
+BACKENDS = ("auto", "cpu", "cuda")
+
+
+def whole_number(name: str, value: object, low: int, high: int) -> int:
+    """A float such as 1e6 will do."""
+    if isinstance(value, Real) and not isinstance(value, bool):
+        whole = isinstance(value, Integral) or float(value).is_integer()
+        if whole and low <= (number := int(value)) <= high:  # type: ignore[call-overload]
+            return int(number)
+    raise InputError(f"{name} must be a whole number from {low:,} to {high:,}, not {value!r}")
+
+
+def positive_seconds(name: str, value: object) -> float:
+    if isinstance(value, Real) and not isinstance(value, bool) and 0 < float(value) < math.inf:
+        return float(value)
+    raise InputError(f"{name} must be a positive number of seconds, not {value!r}")
+
+
+def one_of(name: str, value: object, known: tuple[str, ...]) -> str:
+    if isinstance(value, str) and value in known:
+        return value
+    raise InputError(f"{name} must be one of {', '.join(known)}, not {value!r}{did_you_mean(value, known)}")
+
+
+def a_project(value: object) -> Project:
+    if isinstance(value, Project):
+        return value
+    raise InputError(
+        f"expected a Project, from gpusched.read or Project.from_dict, not a {type(value).__name__}"
+    )
+
+
+def thread_count(threads: object) -> int:
+    from gpusched_kernels.backends.threads import usable_cores
+
+    return usable_cores() if threads is None else whole_number("threads", threads, 1, MOST_THREADS)
+
+
+def backend_name(backend: object) -> str:
+    if one_of("backend", backend, BACKENDS) == "cuda":
+        raise InputError("this version has no CUDA backend; use the backend cpu or auto")
+    return "cpu"

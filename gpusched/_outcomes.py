@@ -1,0 +1,150 @@
+"""The runs of one project, as columns: checked as soon as they end, and made into `Result`s on demand."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpusched._model.arrays import Integers, objective_value, to_arrays
+from gpusched._model.batch_checker import check_batch
+from gpusched._model.prepared import prepare
+from gpusched._model.project import Project
+from gpusched._model.result import Improvement, Result, ScheduledActivity
+
+NO_SCHEDULE = -1
+_VERDICTS = np.array(
+    [
+        ("optimal", None),
+        ("feasible", None),
+        ("unknown", "the search found no schedule within the budgets and the deadline"),
+        ("unknown", "interrupted before the run began"),
+    ],
+    object,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Schedules:
+    """Some schedules of one project, in the checker's form."""
+
+    modes: NDArray[np.int32]  # (schedules, activities), from 0 in the user's own lists
+    first_interval: Integers  # by schedule and activity, flattened
+    intervals: NDArray[np.int32]
+
+    @classmethod
+    def unbroken(cls, modes: NDArray[Any], starts: NDArray[Any], finishes: NDArray[Any]) -> "Schedules":
+        intervals = np.stack([starts.ravel(), finishes.ravel()], axis=1).astype(np.int32)
+        return cls(modes.astype(np.int32), np.arange(modes.size + 1), intervals)
+
+    def activities(self, project: Project, row: int) -> tuple[ScheduledActivity, ...]:
+        count = len(project.activities)
+        bounds = self.first_interval[row * count : (row + 1) * count + 1]
+        intervals = [(start, end) for start, end in self.intervals[bounds[0] : bounds[-1]].tolist()]
+        first = (bounds - bounds[0]).tolist()
+        return tuple(
+            ScheduledActivity(activity.name, mode + 1, tuple(intervals[first[index] : first[index + 1]]))
+            for index, (activity, mode) in enumerate(
+                zip(project.activities, self.modes[row].tolist(), strict=True)
+            )
+        )
+
+
+class Labels(NamedTuple):
+    """What results say of how they were made."""
+
+    algorithm: str
+    backend: str
+    params: Mapping[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Outcomes:
+    """Making one runs the checker, so no unchecked schedule can reach a user. Costs are scaled."""
+
+    project: Project
+    labels: Labels
+    seed: Integers
+    schedules: Integers
+    seconds: NDArray[np.float64]
+    objective: Integers  # NO_SCHEDULE for a run without one
+    lower_bound: int
+    infeasible: str | None = None  # the reason, given a proof
+    found: Schedules | None = None  # of the runs that have one, in order
+    history: Integers | None = None  # rows of schedules, nanoseconds and objective
+    first_improvement: Integers | None = None  # by run, its first row of the history
+
+    def __post_init__(self) -> None:
+        claimed = self.objective[self._solved]
+        if len(claimed) == 0:
+            return
+        assert self.found is not None
+        _, true = check_batch(self.project, self.found.modes, self.found.first_interval, self.found.intervals)
+        if self.infeasible or not np.array_equal(true, claimed) or claimed.min() < self.lower_bound:
+            raise RuntimeError(
+                f"{self.labels.algorithm} gave a result for {self.project.name} that failed the checker. "
+                "This is a bug in gpusched; please report it."
+            )
+
+    @classmethod
+    def without_search(cls, project: Project, labels: Labels, seeds: Integers) -> "Outcomes":
+        """For a project that is proven infeasible, or runs that never began."""
+        none, prepared = np.zeros_like(seeds), prepare(project)
+        bound, reason = prepared.lower_bound, prepared.infeasible
+        return cls(project, labels, seeds, none, none * 0.0, none + NO_SCHEDULE, bound, reason)
+
+    def __len__(self) -> int:
+        return len(self.seed)
+
+    @cached_property
+    def _solved(self) -> NDArray[np.bool_]:
+        return np.not_equal(self.objective, NO_SCHEDULE)
+
+    @cached_property
+    def _verdicts(self) -> NDArray[Any]:
+        """By run, its status and the reason for it."""
+        if self.infeasible:
+            return np.array([("infeasible", self.infeasible)] * len(self), object)
+        return _VERDICTS[np.where(self._solved, self.objective > self.lower_bound, 2 + (self.seconds == 0))]
+
+    def columns(self) -> dict[str, Any]:
+        """The results' scalar keys. Each is an array by run, or one value for all."""
+        scale = to_arrays(self.project).cost_scale
+        return {
+            "instance": self.project.name,
+            "set": self.project.set,
+            "status": self._verdicts[:, 0],
+            "objective": np.where(self._solved, self.objective / scale, np.nan),
+            "lower_bound": np.nan if self.infeasible else self.lower_bound / scale,
+            "schedules": self.schedules,
+            "seconds": self.seconds,
+            "algorithm": self.labels.algorithm,
+            "backend": self.labels.backend,
+            "seed": self.seed,
+            "reason": self._verdicts[:, 1],
+        }
+
+    def result(self, run: int) -> Result:
+        value = partial(objective_value, cost_scale=to_arrays(self.project).cost_scale)
+        found = self.found if self._solved[run] else None
+        steps = []
+        if self.history is not None and self.first_improvement is not None:
+            steps = self.history[self.first_improvement[run] : self.first_improvement[run + 1]].tolist()
+        return Result(
+            instance=self.project.name,
+            set=self.project.set,
+            status=self._verdicts[run, 0],
+            objective=value(self.objective[run]) if found else None,
+            lower_bound=None if self.infeasible else value(self.lower_bound),
+            schedules=int(self.schedules[run]),
+            seconds=float(self.seconds[run]),
+            algorithm=self.labels.algorithm,
+            backend=self.labels.backend,
+            seed=int(self.seed[run]),
+            reason=self._verdicts[run, 1],
+            params=dict(self.labels.params),
+            activities=found.activities(self.project, np.count_nonzero(self._solved[:run])) if found else (),
+            history=tuple(Improvement(work, time / 1e9, value(cost)) for work, time, cost in steps),
+        )

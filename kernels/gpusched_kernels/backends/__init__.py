@@ -1,0 +1,1 @@
+"""Memory and launching, for each kind of device."""

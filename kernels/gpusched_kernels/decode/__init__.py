@@ -1,0 +1,1 @@
+"""Schedule generation schemes, the resource profiles under them, and the objectives."""

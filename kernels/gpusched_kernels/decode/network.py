@@ -1,0 +1,61 @@
+"""Walks over the precedence network."""
+
+from gpusched_kernels.core.bits import larger, smaller
+from gpusched_kernels.core.jit import inlined, kernel
+from gpusched_kernels.core.records import Vector
+from gpusched_kernels.decode.records import ARC_GROUP, NEXT_GROUP, Individual, Instance
+
+
+@inlined
+def reset_sentinel(instance: Instance, individual: Individual) -> None:
+    sentinel = instance.activities
+    individual.order[sentinel] = sentinel
+    individual.mode[sentinel] = instance.modes
+    individual.finish[sentinel] = 0
+
+
+@inlined
+def largest_before(instance: Instance, activity: int, values: Vector) -> int:
+    """The largest of `values` over an activity's predecessors and the sentinel."""
+    group, largest = activity, values[instance.predecessors[activity][0]]
+    while True:
+        for slot in range(ARC_GROUP):
+            largest = larger(largest, values[instance.predecessors[group][slot]])
+        group = instance.predecessors[group][NEXT_GROUP]
+        if group == 0:
+            return largest
+
+
+@inlined
+def smallest_after(instance: Instance, activity: int, values: Vector) -> int:
+    """The smallest of `values` over an activity's successors and the sentinel."""
+    group, smallest = activity, values[instance.successors[activity][0]]
+    while True:
+        for slot in range(ARC_GROUP):
+            smallest = smaller(smallest, values[instance.successors[group][slot]])
+        group = instance.successors[group][NEXT_GROUP]
+        if group == 0:
+            return smallest
+
+
+@inlined
+def earliest_start(instance: Instance, individual: Individual, activity: int, mode: int) -> int:
+    """As far as predecessors and ready and release times go."""
+    return larger(instance.release[mode], largest_before(instance, activity, individual.finish))
+
+
+@kernel
+def critical_path_times(instance: Instance, individual: Individual) -> None:
+    """Ignoring resources, leaves earliest finishes in `finish` and latest starts in `start`."""
+    length = 0
+    for place in range(instance.activities):
+        activity = instance.topological_order[place]
+        mode = individual.mode[activity]
+        finish = earliest_start(instance, individual, activity, mode) + instance.duration[mode]
+        individual.finish[activity] = finish
+        length = larger(length, finish)
+    individual.start[instance.activities] = length
+    for place in range(instance.activities - 1, -1, -1):
+        activity = instance.topological_order[place]
+        latest_finish = smallest_after(instance, activity, individual.start)
+        individual.start[activity] = latest_finish - instance.duration[individual.mode[activity]]

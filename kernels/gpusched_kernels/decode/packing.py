@@ -1,0 +1,141 @@
+"""Builds an `Instance` from a project's arrays, choosing the fastest form that is proven safe for it."""
+
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpusched_kernels.core.bits import signed
+from gpusched_kernels.core.simd import WINDOW
+from gpusched_kernels.core.store import Store, lay_out
+from gpusched_kernels.decode.fields import pack_fields
+from gpusched_kernels.decode.records import (
+    ARC_GROUP,
+    MAKESPAN,
+    NEXT_GROUP,
+    PACKED,
+    RESOURCE_INVESTMENT,
+    RESOURCE_TARDINESS,
+    WIDE,
+    Instance,
+)
+
+Integers = NDArray[np.int64]
+
+NO_STOP = 2**30
+_OBJECTIVES = {
+    "makespan": MAKESPAN,
+    "resource-tardiness": RESOURCE_TARDINESS,
+    "resource-investment": RESOURCE_INVESTMENT,
+}
+# Past these mean durations, a profile that is kept period by period is slower than a list of segments.
+_LONGEST_FOR_SIMD, _LONGEST_FOR_PACKED = 128, 32
+_LARGEST_PROFILE = 2**18  # words x periods
+
+
+class Problem(Protocol):
+    """A project as arrays, with the attributes that `pack` reads."""
+
+    def __getattribute__(self, name: str, /) -> Any: ...
+
+
+def pack(problem: Problem, lower_bound: int = 0, simd: bool = True) -> Store[Instance]:
+    """`simd` says whether the device has the SIMD forms."""
+    activities, modes = len(problem.first_mode) - 1, len(problem.duration)
+    executable = (problem.demand <= problem.capacity).all(axis=1)
+    # A mode that cannot run is decoded as one that needs nothing, so that every scheme ends.
+    demand = problem.demand * executable[:, None]
+    limited = np.maximum.reduceat(demand, problem.first_mode[:-1]).sum(axis=0) > problem.capacity
+    owner = np.repeat(np.arange(activities), np.diff(problem.first_mode))
+
+    fields: dict[str, Any] = {
+        "first_mode": problem.first_mode,
+        "topological_order": problem.topological_order,
+        "predecessor_count": np.diff(problem.first_predecessor),
+        "closes_project": _closing_activities(problem),
+        "duration": problem.duration,
+        "release": problem.release,
+        "executable": executable,
+        "mode_cost": problem.mode_cost,
+        "by_cost": np.lexsort((problem.duration, problem.mode_cost, owner)),
+        "energy": problem.duration * demand.sum(axis=1),
+        "uses": np.bitwise_or.reduce((demand > 0) << np.arange(demand.shape[1]), axis=1),
+        "consumption": problem.consumption.T,
+        "budget": problem.budget,
+        "resource_due": problem.resource_due,
+        "penalty": problem.penalty,
+        "stops": np.unique(np.concatenate([problem.release, problem.ready, [0, NO_STOP]]))[1:],
+        **pack_fields(demand[:, limited], problem.capacity[limited]),
+        "arcs": np.column_stack(
+            [np.repeat(np.arange(activities), np.diff(problem.first_successor)), problem.successors]
+        ),
+        "predecessors": _arc_groups(problem.first_predecessor, problem.predecessors),
+        "successors": _arc_groups(problem.first_successor, problem.successors),
+    }
+    sizes: dict[str, Any] = {
+        "objective": _OBJECTIVES[problem.objective],
+        "deadline": problem.deadline,
+        "horizon": problem.horizon,
+        "lower_bound": lower_bound,
+        "activities": activities,
+        "modes": modes,
+        "mode_bits": int(np.diff(problem.first_mode).max() - 1).bit_length(),
+        "all_executable": executable.all(),
+        "renewables": len(problem.capacity),
+        "budgets": len(problem.budget),
+        "blocks": -(-activities // WINDOW),
+        "words": len(fields["guards"]),
+        "predecessor_groups": len(fields["predecessors"]),
+        "successor_groups": len(fields["successors"]),
+        "arc_count": len(problem.successors),
+        "stop_count": len(fields["stops"]),
+    }
+    sizes |= _choose_forms(problem, sizes["words"], fields["stops"][:-1].tolist(), simd)
+
+    store = Store.allocate(Instance, lay_out(Instance, sizes))
+    instance = store[0][0]
+    for name, values in fields.items():
+        getattr(instance, name).array[tuple(map(slice, values.shape))] = values
+    return store
+
+
+def _choose_forms(problem: Problem, words: int, stops: list[int], simd: bool) -> dict[str, int]:
+    activities, longest = len(problem.first_mode) - 1, int(problem.duration.max())
+    forms = {"ring": 0, "stop_bits": 0}
+    foresight = max([longest, *stops])
+    # A byte counts an activity's predecessors and its release.
+    if simd and foresight < WINDOW and np.diff(problem.first_predecessor).max() < np.iinfo(np.uint8).max:
+        forms = {"ring": 1 << foresight.bit_length(), "stop_bits": signed(sum(1 << stop for stop in stops))}
+    mean_duration = _LONGEST_FOR_SIMD if simd else _LONGEST_FOR_PACKED
+    if problem.horizon > min(mean_duration * activities, _LARGEST_PROFILE // words):
+        return forms | {"form": WIDE, "columns": 2 * activities + 3}
+    # A local search may try a mode after the end of a schedule, and vector loads read on from there.
+    periods = problem.horizon + longest
+    if simd:
+        return forms | {"form": words, "columns": (periods // WINDOW + 2) * WINDOW}
+    return forms | {"form": PACKED, "columns": periods}
+
+
+def _arc_groups(first: Integers, ends: Integers) -> Integers:
+    activities, counts = len(first) - 1, np.diff(first)
+    further_groups = np.maximum(counts - 1, 0) // ARC_GROUP
+    second_row = activities + 1 + np.cumsum(further_groups) - further_groups
+    owner = np.repeat(np.arange(activities), counts)
+    group, slot = np.divmod(np.arange(len(ends)) - first[owner], ARC_GROUP)
+    row = np.where(group == 0, owner, second_row[owner] + group - 1)
+    groups = np.full((activities + 1 + further_groups.sum(), ARC_GROUP + 1), activities)
+    groups[row, slot] = ends
+    groups[:, NEXT_GROUP] = 0
+    followed = group < further_groups[owner]
+    groups[row[followed], NEXT_GROUP] = (second_row[owner] + group)[followed]
+    return groups
+
+
+def _closing_activities(problem: Problem) -> NDArray[np.bool_]:
+    """The dummy end, and any milestones that lead only to it. The sentinel is one too."""
+    closes = np.append(np.maximum.reduceat(problem.duration, problem.first_mode[:-1]) == 0, True)
+    backwards = problem.topological_order[::-1]
+    for activity in backwards[closes[backwards]]:
+        arcs = slice(*problem.first_successor[activity : activity + 2])
+        closes[activity] = closes[problem.successors[arcs]].all()
+    return closes

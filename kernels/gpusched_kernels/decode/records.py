@@ -1,0 +1,132 @@
+"""What the decoders read and write.
+
+Index n, one past the last activity, is a sentinel: it takes no time, uses nothing and finishes at 0. Lists of
+arcs are padded with it, so that loops over them have a length that a branch predictor can learn.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from gpusched_kernels.core.records import (
+    CACHE_LINE,
+    Matrix,
+    Record,
+    Sizes,
+    Vector,
+    constant,
+    matrix,
+    scalar,
+    vector,
+)
+from gpusched_kernels.core.simd import WINDOW
+
+MAKESPAN, RESOURCE_TARDINESS, RESOURCE_INVESTMENT = range(3)
+
+# The forms of a resource profile. A positive form is the SIMD one, over that number of words.
+WIDE, PACKED = -1, 0
+
+ARC_GROUP = 3  # arcs handled at once
+NEXT_GROUP = ARC_GROUP  # the column after them
+
+
+def with_sentinel(sizes: Sizes) -> Any:
+    return sizes["activities"] + 1
+
+
+def _modes_with_sentinel(sizes: Sizes) -> Any:
+    return sizes["modes"] + 1
+
+
+class Instance(Record, read_only=True):
+    """A project. Modes are numbered through all activities."""
+
+    objective: int = constant()
+    deadline: int = constant()
+    horizon: int = constant()
+    lower_bound: int = constant()
+    activities: int = constant()
+    modes: int = constant()
+    mode_bits: int = constant()  # enough to number the modes of any one activity
+    all_executable: int = constant()
+    renewables: int = constant()
+    budgets: int = constant()
+    blocks: int = constant()  # words in a bit set of activities
+
+    form: int = constant()
+    words: int = constant()  # that hold the load on every limited resource
+    columns: int = constant()  # of the profile: periods, or segments in the wide form
+    ring: int = constant()  # periods that the SIMD parallel scheme looks ahead, or 0 if it does not apply
+
+    first_mode: Vector = vector(np.int32, with_sentinel)
+    topological_order: Vector = vector(np.int16, "activities")
+    predecessor_count: Vector = vector(np.int16, "activities")
+    # Activity j's first group of arcs is row j. Each row ends with the row of the next, or 0.
+    predecessors: Matrix = matrix(np.int32, "predecessor_groups", ARC_GROUP + 1)
+    successors: Matrix = matrix(np.int32, "successor_groups", ARC_GROUP + 1)
+    arcs: Matrix = matrix(np.int16, "arc_count", 2)  # the same again, as pairs
+    closes_project: Vector = vector(np.uint8, with_sentinel)  # takes no time, and nor does any that follows
+
+    duration: Vector = vector(np.int32, _modes_with_sentinel)
+    release: Vector = vector(np.int32, _modes_with_sentinel)  # ready times included
+    executable: Vector = vector(np.uint8, "modes")
+    mode_cost: Vector = vector(np.int64, "modes")
+    by_cost: Vector = vector(np.int32, "modes")  # each activity's modes, cheapest first
+    energy: Vector = vector(np.int64, "modes")  # duration x total renewable demand
+    uses: Vector = vector(np.int64, "modes")  # a bit for each renewable resource
+    consumption: Matrix = matrix(np.int32, "budgets", "modes")
+
+    budget: Vector = vector(np.int64, "budgets")
+    resource_due: Vector = vector(np.int32, "renewables")
+    penalty: Vector = vector(np.int64, "renewables")
+    stops: Vector = vector(
+        np.int32, "stop_count"
+    )  # ready and release times, rising, and then one never reached
+
+    # See `fields`.
+    packed_demand: Matrix = matrix(np.uint32, "words", _modes_with_sentinel)
+    idle_load: Vector = vector(np.uint32, "words")
+    guards: Vector = vector(np.uint32, "words")
+    stop_bits: int = constant()
+
+
+class Individual(Record):
+    """One candidate, and the schedule that it decodes to."""
+
+    order: Vector = vector(np.int16, with_sentinel)  # activities, most urgent first
+    mode: Vector = vector(np.int32, with_sentinel)
+    start: Vector = vector(np.int32, with_sentinel)
+    finish: Vector = vector(np.int32, with_sentinel)
+    objective: int = scalar()
+    excess: int = scalar()  # over the budgets and the deadline
+
+
+def _lockstep_places(sizes: Sizes) -> Any:
+    return (sizes["ring"] > 0) * sizes["blocks"] * WINDOW
+
+
+class Scratch(Record):
+    """A thread's working memory. Nothing in it outlasts a phase."""
+
+    keys: Vector = vector(np.int32, lambda sizes: sizes["blocks"] * WINDOW, CACHE_LINE)
+    rank: Vector = vector(np.int16, with_sentinel)
+    waiting: Vector = vector(np.int16, with_sentinel)  # for so many predecessors
+    eligible: Vector = vector(np.int64, lambda sizes: sizes["blocks"] + 1)  # a bit set of ranks
+    sequence: Vector = vector(np.int16, "activities")
+
+    # The profile.
+    load: Matrix = matrix(np.uint32, "words", "columns", CACHE_LINE)
+    frontier: int = scalar()  # columns in use
+    segment_start: Vector = vector(np.int32, lambda sizes: (sizes["form"] == WIDE) * sizes["columns"])
+
+    # The parallel scheme.
+    load_now: Vector = vector(np.uint32, "words")
+    running: Vector = vector(np.int64, "activities")
+
+    # Its SIMD form.
+    blockers: Vector = vector(np.uint8, _lockstep_places, CACHE_LINE)
+    lifted: Vector = vector(
+        np.uint8, lambda sizes: sizes["ring"] * (sizes["blocks"] + 1) * WINDOW, CACHE_LINE
+    )
+    need: Matrix = matrix(np.uint32, "words", _lockstep_places, CACHE_LINE)
+    freed: Matrix = matrix(np.uint32, "words", lambda sizes: (sizes["ring"] > 0) * WINDOW, CACHE_LINE)

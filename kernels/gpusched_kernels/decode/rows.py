@@ -1,0 +1,113 @@
+"""Decodes a user's arrays, a row for each individual. Nothing in them is trusted."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gpusched_kernels.core.bits import clamp
+from gpusched_kernels.core.jit import inlined, kernel
+from gpusched_kernels.core.records import Group
+from gpusched_kernels.core.team import mine, thread_index
+from gpusched_kernels.decode.network import reset_sentinel
+from gpusched_kernels.decode.order import rank_activities, repair, respects_precedence
+from gpusched_kernels.decode.population import SERIAL, decode_population
+from gpusched_kernels.decode.records import Individual, Instance, Scratch
+
+# An excess is never negative, so these stand in for one.
+BAD_ROW, CANNOT_RUN = -2, -1
+
+
+class Rows(NamedTuple):
+    orders: Any
+    modes: Any  # no rows, if every mode is the first
+    starts: Any
+    finishes: Any
+    objective: Any
+    excess: Any
+
+    @classmethod
+    def allocate(cls, orders: Any, modes: Any, library: Any = np) -> "Rows":
+        times = (library.empty(orders.shape, np.int32) for _ in range(2))
+        return cls(orders, modes, *times, *(library.empty(len(orders), np.int64) for _ in range(2)))
+
+
+@inlined
+def _read_order(instance: Instance, individual: Individual, scratch: Scratch, rows: Rows, row: int) -> bool:
+    """Whether the row is a permutation. If not, a harmless one is read instead."""
+    changed = unranked = 0
+    for place in range(instance.activities):
+        given = rows.orders[row, place]
+        activity = clamp(given, 0, instance.activities - 1)
+        individual.order[place] = activity
+        changed |= activity ^ given
+    for activity in range(instance.activities):
+        scratch.rank[activity] = -1
+    rank_activities(instance, individual, scratch)
+    for activity in range(instance.activities):
+        unranked |= scratch.rank[activity]
+    if changed == 0 and unranked >= 0:
+        return True
+    for place in range(instance.activities):
+        individual.order[place] = instance.topological_order[place]
+    rank_activities(instance, individual, scratch)
+    return False
+
+
+@inlined
+def _read_modes(instance: Instance, individual: Individual, rows: Rows, row: int) -> bool:
+    if len(rows.modes) == 0:
+        for activity in range(instance.activities):
+            individual.mode[activity] = instance.first_mode[activity]
+        return True
+    changed = 0
+    for activity in range(instance.activities):
+        given = instance.first_mode[activity] + rows.modes[row, activity]
+        mode = clamp(given, instance.first_mode[activity], instance.first_mode[activity + 1] - 1)
+        individual.mode[activity] = mode
+        changed |= mode ^ given
+    return changed == 0
+
+
+@inlined
+def _can_run(instance: Instance, individual: Individual) -> bool:
+    executable = 1
+    if not instance.all_executable:
+        for activity in range(instance.activities):
+            executable &= instance.executable[individual.mode[activity]]
+    return executable == 1
+
+
+@inlined
+def _write(instance: Instance, individual: Individual, rows: Rows, row: int) -> None:
+    for activity in range(instance.activities):
+        rows.starts[row, activity] = individual.start[activity]
+    for activity in range(instance.activities):
+        rows.finishes[row, activity] = individual.finish[activity]
+    rows.objective[row] = individual.objective
+    if rows.excess[row] != BAD_ROW:
+        rows.excess[row] = individual.excess if _can_run(instance, individual) else CANNOT_RUN
+
+
+@kernel
+def decode_rows(
+    instance: Instance,
+    members: Group[Individual],
+    lanes: Group[Scratch],
+    rows: Rows,
+    first: int,
+    count: int,
+    scheme: int,
+) -> None:
+    scratch = lanes[thread_index()]
+    for index in mine(count):
+        individual, row = members[index], first + index
+        reset_sentinel(instance, individual)
+        valid = _read_order(instance, individual, scratch, rows, row) & _read_modes(
+            instance, individual, rows, row
+        )
+        rows.excess[row] = 0 if valid else BAD_ROW
+        if scheme == SERIAL and not respects_precedence(instance, scratch):
+            repair(instance, individual, scratch)
+    decode_population(instance, members, lanes, count, scheme)
+    for index in mine(count):
+        _write(instance, members[index], rows, first + index)

@@ -1,0 +1,1 @@
+"""Each population algorithm as phases, and what they share."""

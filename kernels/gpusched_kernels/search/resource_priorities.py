@@ -1,0 +1,54 @@
+"""Priorities from the resources that threaten the largest penalties (Khalilzadeh et al. 2012, §4.3)."""
+
+import numpy as np
+
+from gpusched_kernels.core.bits import select, smaller
+from gpusched_kernels.core.jit import kernel
+from gpusched_kernels.core.records import Vector, vector
+from gpusched_kernels.decode.network import critical_path_times, smallest_after
+from gpusched_kernels.decode.objective import last_use, uses
+from gpusched_kernels.decode.order import sort_by_keys
+from gpusched_kernels.decode.records import Individual, Instance, Scratch, with_sentinel
+
+
+class PriorityScratch(Scratch):
+    threat: Vector = vector(np.int64, "renewables")
+    # The best rank among the resources that an activity uses, and among those that it or any after it uses.
+    own_rank: Vector = vector(np.int32, "activities")
+    served_rank: Vector = vector(np.int32, with_sentinel)
+
+
+@kernel
+def prioritise(instance: Instance, individual: Individual, scratch: PriorityScratch) -> None:
+    """Sets the order, for the individual's modes.
+
+    Resources go by falling penalty x (critical path of their subnetwork - due). Within one, the activities
+    that only lead to its users (APR) come before its users (ASR), and each set goes by LST + LFT.
+    """
+    count, unranked = instance.activities, instance.renewables
+    critical_path_times(instance, individual)
+    for resource in range(instance.renewables):
+        overrun = last_use(instance, individual, resource) - instance.resource_due[resource]
+        scratch.threat[resource] = instance.penalty[resource] * overrun
+
+    for activity in range(count):
+        scratch.own_rank[activity] = unranked
+    for resource in range(instance.renewables):
+        rank = 0
+        for other in range(instance.renewables):
+            rank += scratch.threat[other] + (other < resource) > scratch.threat[resource]
+        for activity in range(count):
+            used_rank = select(uses(instance, individual.mode[activity], resource), rank, unranked)
+            scratch.own_rank[activity] = smaller(scratch.own_rank[activity], used_rank)
+
+    scratch.served_rank[count] = unranked
+    set_width = 2 * individual.start[count] + 1  # more than any LST + LFT
+    for place in range(count - 1, -1, -1):
+        activity = instance.topological_order[place]
+        own = scratch.own_rank[activity]
+        scratch.served_rank[activity] = rank = smaller(
+            own, smallest_after(instance, activity, scratch.served_rank)
+        )
+        latest_times = 2 * individual.start[activity] + instance.duration[individual.mode[activity]]
+        scratch.keys[activity] = (2 * rank + (own == rank)) * set_width + latest_times
+    sort_by_keys(instance, individual, scratch)

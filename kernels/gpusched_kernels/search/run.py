@@ -1,0 +1,130 @@
+"""What every population algorithm shares: the state of a run, its best schedule, and when it ends."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from gpusched_kernels.core.bits import smaller
+from gpusched_kernels.core.jit import inlined, kernel
+from gpusched_kernels.core.random import draw
+from gpusched_kernels.core.records import Group, Matrix, Record, Vector, constant, matrix, scalar, vector
+from gpusched_kernels.core.team import thread_index
+from gpusched_kernels.decode.objective import outranks
+from gpusched_kernels.decode.records import Individual, Instance, Scratch
+
+NO_LIMIT = 2**62
+HISTORY_LENGTH = 64
+AT_SCHEDULES, AT_NANOSECONDS, REACHED = range(3)  # the columns of the history
+
+
+class Run(Record):
+    """One population's settings and progress. An algorithm's subclass adds its parameters."""
+
+    instance: int = constant()  # a row of the batch's instances
+    seed: int = constant()
+    size: int = constant()
+    budget: int = constant()  # schedules
+    time_limit: int = constant()  # nanoseconds
+
+    generation: int = scalar()
+    schedules: int = scalar()
+    elapsed: int = scalar()
+    done: int = scalar()
+
+    leader: int = scalar()  # the member that found the best schedule
+    best_objective: int = scalar()
+    best_excess: int = scalar()
+    best_mode: Vector = vector(np.int32, "activities")
+    best_start: Vector = vector(np.int32, "activities")
+    improvements: int = scalar()
+    history: Matrix = matrix(np.int64, HISTORY_LENGTH, 3)
+
+
+R = TypeVar("R", bound=Run, covariant=True)
+M = TypeVar("M", bound=Individual, covariant=True)
+S = TypeVar("S", bound=Scratch, covariant=True)
+
+
+class Population(NamedTuple, Generic[R, M, S]):
+    """All that a phase can see."""
+
+    instance: Instance
+    run: R
+    members: Group[M]
+    lanes: Group[S]
+
+
+AnyPopulation = Population[Run, Individual, Scratch]
+
+
+@dataclass(frozen=True)
+class Search:
+    """An algorithm, as a backend needs it.
+
+    `generation` leaves a newly decoded and scored schedule in each of the first `active(run)` members. In
+    generation 0 it also creates them.
+    """
+
+    name: str
+    run: type[Run]
+    member: type[Individual]
+    scratch: type[Scratch]
+    generation: Callable[[Any], None]
+
+
+@inlined
+def active(run: Run) -> int:
+    """The members that take part in this generation, which is all of them until the budget runs out."""
+    return smaller(run.size, run.budget - run.schedules)
+
+
+@inlined
+def own_scratch(population: Population[Run, Individual, S]) -> S:
+    return population.lanes[thread_index()]
+
+
+@inlined
+def stream_of(run: Run, member: int) -> int:
+    """A member's random numbers for this generation."""
+    return draw(draw(draw(run.seed, 0), run.generation), member)
+
+
+@inlined
+def _note_improvement(run: Run, schedules: int) -> None:
+    if run.improvements == HISTORY_LENGTH:  # keep every second one
+        run.improvements = HISTORY_LENGTH // 2
+        for entry in range(run.improvements):
+            for column in range(3):
+                run.history[entry][column] = run.history[2 * entry][column]
+    latest = run.history[run.improvements]
+    latest[AT_SCHEDULES], latest[AT_NANOSECONDS], latest[REACHED] = schedules, run.elapsed, run.best_objective
+    run.improvements += 1
+
+
+@kernel
+def conclude(population: AnyPopulation, elapsed: int) -> None:
+    """Ends a generation. One thread calls it, between barriers."""
+    instance, run, members, _ = population
+    run.elapsed, count, improved = elapsed, active(run), False
+    if run.generation == 0:
+        run.best_excess = NO_LIMIT
+    for index in range(count):
+        if outranks(members[index].excess, members[index].objective, run.best_excess, run.best_objective):
+            run.leader, run.best_excess, run.best_objective = (
+                index,
+                members[index].excess,
+                members[index].objective,
+            )
+            improved = True
+    if improved:
+        for activity in range(instance.activities):
+            run.best_mode[activity] = members[run.leader].mode[activity]
+            run.best_start[activity] = members[run.leader].start[activity]
+        if run.best_excess == 0:
+            _note_improvement(run, run.schedules + run.leader + 1)
+    run.generation += 1
+    run.schedules += count
+    proven = run.best_excess == 0 and run.best_objective <= instance.lower_bound
+    run.done = proven or run.schedules >= run.budget or elapsed >= run.time_limit
