@@ -50,7 +50,9 @@ def _new_bar() -> "Progress":
 
 class _Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        notify(record.getMessage())
+        message = record.getMessage()
+        if not message.startswith("Interrupted"):  # the command says that last, where it is seen
+            notify(message)
 
 
 @contextmanager
