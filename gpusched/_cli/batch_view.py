@@ -1,37 +1,60 @@
 """Many results, as a table and a summary."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
+from itertools import islice
 from statistics import fmean
 from typing import get_args
 
 from gpusched._cli.terminal import amount, count, label, say, say_table
 from gpusched._model.result import Result, Status
 
+_REASONS_SHOWN = 5
+
 
 def show_batch(results: Sequence[Result], seconds: float) -> None:
     several_sets = len({result.set for result in results}) > 1
+    names = [label(result.set if several_sets else None, result.instance) for result in results]
     rows = [
         (
-            label(result.set if several_sets else None, result.instance),
+            name,
             result.status,
             amount(result.objective),
             amount(result.lower_bound),
             f"{result.schedules:,}",
             f"{result.seconds:.3f}",
-            result.reason or "",
         )
-        for result in results
+        for name, result in zip(names, results, strict=True)
     ]
-    reason = "Reason" if any(result.reason for result in results) else ""
-    say_table(("Project", "Status", "Objective", "Bound", "Schedules", "Seconds", reason), rows, "<<>>>><")
+    say_table(("Project", "Status", "Objective", "Bound", "Schedules", "Seconds"), rows, "<<>>>>")
+    _show_reasons(names, results)
+    _show_summary(results, seconds)
 
+
+def _show_reasons(names: Sequence[str], results: Sequence[Result]) -> None:
+    by_reason = defaultdict(list)
+    for name, result in zip(names, results, strict=True):
+        if result.reason:
+            by_reason[result.reason].append(name)
+    if not by_reason:
+        return
+    commonest_first = iter(sorted(by_reason.items(), key=lambda item: -len(item[1])))
+    say()
+    say("Without a schedule", bold=True)
+    for reason, (first, *others) in islice(commonest_first, _REASONS_SHOWN):
+        say(f"{first} and {len(others):,} more: {reason}" if others else f"{first}: {reason}")
+    if rest := sum(len(named) for _, named in commonest_first):
+        say(f"and {rest:,} more; --json and --output give every reason")
+
+
+def _show_summary(results: Sequence[Result], seconds: float) -> None:
     statuses = Counter(result.status for result in results)
     tally = ", ".join(f"{statuses[status]:,} {status}" for status in get_args(Status) if statuses[status])
     say()
     say(f"{count(len(results), 'project')}: {tally}", bold=True)
     if objectives := [result.objective for result in results if result.objective is not None]:
         say(f"Mean objective {fmean(objectives):,.2f}, over the {len(objectives):,} with a schedule")
-    algorithms = ", ".join(sorted({result.algorithm for result in results}))
-    schedules = count(sum(result.schedules for result in results), "schedule")
-    say(f"{schedules} in {seconds:,.2f} s, by {algorithms} on {results[0].backend}, seed {results[0].seed}")
+    schedules, first = sum(result.schedules for result in results), results[0]
+    say(f"{count(schedules, 'schedule')} by {first.algorithm} on {first.backend}, seed {first.seed}")
+    searching = sum(result.seconds for result in results)
+    say(f"{searching:,.2f} s of search over all runs; {seconds:,.2f} s elapsed, with any compilation")

@@ -33,7 +33,7 @@ from gpusched._model.project import Project
     callback=options.assignments,
     help="Set a parameter of the algorithm. Repeatable.",
 )
-@click.option("--backend", metavar="B", default="auto", help="cpu, cuda or auto. Default: auto.")
+@click.option("--backend", metavar="B", default="auto", help="Where to search: cpu or auto. Default: auto.")
 @click.option("--threads", metavar="T", type=int, help="Use T threads. Default: one per core.")
 @options.capacity_option
 @options.json_option
@@ -97,6 +97,8 @@ def solve_and_report(
         started = perf_counter()
         results = solve_many(projects, progress=report, **settings)
         seconds = perf_counter() - started
+    if results.interrupted and not any(result.schedules for result in results):
+        raise KeyboardInterrupt  # nothing was found that should replace an earlier output
     runs = [Run(*pair) for pair in zip(projects, results, strict=True)]
 
     failures = write_outputs(outputs, runs)  # first, so that a closed pipe loses nothing

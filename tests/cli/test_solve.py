@@ -44,13 +44,37 @@ def test_many_projects_print_a_table_and_a_summary(gpusched):
     save("yard/b.json", shed("b", deadline=3))
     run = gpusched("solve", "yard", *QUICK)
     assert run.exit_code == 0
-    _, first, second, _, tally, mean, _ = words(run.stdout)
+    (_, first, second), (_, reason), (tally, mean, *_) = map(words, run.stdout.split("\n\n"))
     assert first.split()[:3:2] == ["a", "17.5"]
     assert second.startswith("b infeasible -")
-    assert "deadline" in second
+    assert reason.startswith("b: ")
+    assert "deadline" in reason
     assert tally.startswith("2 projects: ")
     assert tally.endswith(", 1 infeasible")
     assert mean == "Mean objective 17.50, over the 1 with a schedule"
+
+
+def test_reasons_are_grouped_and_cut_short(gpusched):
+    for number in range(8):
+        project = shed(f"p{number}")
+        project["resources"][1]["capacity"] = min(number, 6)
+        for mode in project["activities"][0]["modes"]:
+            mode["demands"]["timber"] = 9
+        save(f"yard/{number}.json", project)
+    _, *reasons, rest = gpusched("solve", "yard").stdout.split("\n\n")[1].splitlines()
+    assert [line.split(":")[0] for line in reasons] == ["p6 and 1 more", "p0", "p1", "p2", "p3"]
+    assert rest.startswith("and 2 more;")
+
+
+def test_ctrl_c_before_any_schedule_keeps_an_earlier_output(gpusched, monkeypatch):
+    def compile_and_run(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("gpusched_kernels.backends.cpu.run_wave", compile_and_run)
+    Path("result.json").write_text("earlier")
+    run = gpusched("solve", save("shed.json", shed()), "--output", "result.json")
+    assert (run.exit_code, run.stdout, run.stderr) == (130, "", "Interrupted.\n")
+    assert Path("result.json").read_text() == "earlier"
 
 
 def test_an_infeasible_project_gives_the_reason_and_succeeds(gpusched):
