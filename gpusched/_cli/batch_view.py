@@ -57,4 +57,4 @@ def _show_summary(results: Sequence[Result], seconds: float) -> None:
     schedules, first = sum(result.schedules for result in results), results[0]
     say(f"{count(schedules, 'schedule')} by {first.algorithm} on {first.backend}, seed {first.seed}")
     searching = sum(result.seconds for result in results)
-    say(f"{searching:,.2f} s of search over all runs; {seconds:,.2f} s elapsed, with any compilation")
+    say(f"{searching:,.2f} s of search over all runs; the batch took {seconds:,.2f} s, with any compilation")

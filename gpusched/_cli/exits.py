@@ -5,7 +5,7 @@ import signal
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from enum import IntEnum
 from typing import Any, NoReturn
 
@@ -41,9 +41,18 @@ def clean_exits() -> Iterator[None]:
         notify("Interrupted.")
         leave(Exit.INTERRUPTED)
     except BrokenPipeError:
-        # Python flushes standard output as it exits, and would report the closed pipe then.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _abandon_standard_output()
         leave(Exit.PIPE_CLOSED)
+    except OSError as error:  # such as a full disk behind a redirection
+        complain(error)
+        _abandon_standard_output()
+        leave(Exit.BAD_INPUT)
+
+
+def _abandon_standard_output() -> None:
+    """Python flushes it on the way out, and would report the same failure again."""
+    with suppress(OSError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 @contextmanager

@@ -1,13 +1,22 @@
 """Options that several commands share."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
 from gpusched._model.limits import MAX_QUANTITY
 
-# The readers say what is wrong with a path, so that one bad path among many does not stop the rest.
-PATH = click.Path(path_type=Path, readable=False)
+
+class _NonEmptyPath(click.Path):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if value == "":  # as from an unset shell variable; pathlib would make it the whole working folder
+            self.fail("the path is empty", param, ctx)
+        return super().convert(value, param, ctx)
+
+
+# The readers say what else is wrong with a path, so that one bad path among many does not stop the rest.
+PATH = _NonEmptyPath(path_type=Path, readable=False)
 
 
 def assignments(_: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:

@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -101,3 +102,10 @@ def test_a_closed_pipe_ends_quietly(tmp_path):
     with os.fdopen(writer) as closed_pipe:
         process = run("check", *files, stdout=closed_pipe)
     assert (process.returncode, process.messages) == (141, [])
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_a_full_disk_gets_one_message():
+    with Path("/dev/full").open("w") as full:
+        process = run("algorithms", stdout=full)
+    assert (process.returncode, process.messages) == (2, ["Error: [Errno 28] No space left on device"])

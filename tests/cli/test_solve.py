@@ -188,3 +188,11 @@ def test_a_failed_write_loses_neither_the_printout_nor_other_outputs(gpusched, m
     assert run.exit_code == 2
     assert errors_of(run) == ["Error: full.json: no space left"]
     assert Path("kept.json").read_text() == run.stdout
+
+
+@pytest.mark.usefixtures("no_search")
+def test_an_empty_path_is_not_the_working_folder(gpusched):
+    save("shed.json", shed())
+    run = gpusched("solve", "")
+    assert run.exit_code == 2
+    assert "the path is empty" in run.stderr
