@@ -7,7 +7,6 @@ from gpusched._errors import InputError, did_you_mean
 from gpusched._model.project import Project
 
 MOST_THREADS = 1024
-BACKENDS = ("auto", "cpu", "cuda")
 
 
 def whole_number(name: str, value: object, low: int, high: int) -> int:
@@ -43,9 +42,3 @@ def thread_count(threads: object) -> int:
     from gpusched_kernels.backends.threads import usable_cores
 
     return usable_cores() if threads is None else whole_number("threads", threads, 1, MOST_THREADS)
-
-
-def backend_name(backend: object) -> str:
-    if one_of("backend", backend, BACKENDS) == "cuda":
-        raise InputError("this version has no CUDA backend; use the backend cpu or auto")
-    return "cpu"

@@ -6,7 +6,8 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gpusched._arguments import a_project, backend_name, one_of, thread_count
+from gpusched._arguments import a_project, one_of, thread_count
+from gpusched._backends import choose_backend
 from gpusched._errors import InputError
 from gpusched._model.arrays import to_arrays
 from gpusched._model.caching import per_project
@@ -47,10 +48,10 @@ def evaluate(
     if a_project(project).objective == "resource-investment":
         raise InputError("evaluate does not decode resource-investment projects in this version")
     chosen_scheme = SCHEMES[one_of("scheme", scheme, tuple(SCHEMES))]
-    backend_name(backend)
     orders = _matrix("orders", orders, project)
     modes = orders[:0] if modes is None else _matrix("modes", modes, project, len(orders))
 
+    choose_backend(backend, threads, orders.size)
     rows = _decoder(project)(_narrow(orders), _narrow(modes), chosen_scheme, thread_count(threads))
     feasible = rows.excess == 0
     objective = rows.objective / to_arrays(project).cost_scale

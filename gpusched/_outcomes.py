@@ -39,6 +39,23 @@ class Schedules:
         intervals = np.stack([starts.ravel(), finishes.ravel()], axis=1).astype(np.int32)
         return cls(modes.astype(np.int32), np.arange(modes.size + 1), intervals)
 
+    @classmethod
+    def of_pieces(
+        cls, modes: NDArray[Any], starts: NDArray[Any], durations: Integers, periods: NDArray[Any]
+    ) -> "Schedules":
+        """`periods` has every period worked, by schedule and activity. Neighbouring ones are merged."""
+        # An activity of no duration stands in as one piece, at its start.
+        durations, pieces = durations.ravel(), np.maximum(durations.ravel(), 1)
+        owner = np.repeat(np.arange(modes.size), pieces)
+        worked = durations[owner] > 0
+        begins = starts.ravel()[owner]
+        begins[worked] = periods
+        opens = np.append(True, (np.diff(owner) != 0) | (np.diff(begins) != 1))
+        closes = np.append(opens[1:], True)
+        intervals = np.stack([begins[opens], (begins + worked)[closes]], axis=1).astype(np.int32)
+        first_interval = np.searchsorted(owner[opens], np.arange(modes.size + 1))
+        return cls(modes.astype(np.int32), first_interval, intervals)
+
     def activities(self, project: Project, row: int) -> tuple[ScheduledActivity, ...]:
         count = len(project.activities)
         bounds = self.first_interval[row * count : (row + 1) * count + 1]
@@ -93,7 +110,7 @@ class Outcomes:
         """For a project that is proven infeasible, or runs that never began."""
         none, prepared = np.zeros_like(seeds), prepare(project)
         bound, reason = prepared.lower_bound, prepared.infeasible
-        return cls(project, labels, seeds, none, none * 0.0, none + NO_SCHEDULE, bound, reason)
+        return cls(project, labels, seeds, none, np.zeros(len(seeds)), none + NO_SCHEDULE, bound, reason)
 
     def __len__(self) -> int:
         return len(self.seed)
@@ -145,6 +162,6 @@ class Outcomes:
             seed=int(self.seed[run]),
             reason=self._verdicts[run, 1],
             params=dict(self.labels.params),
-            activities=found.activities(self.project, np.count_nonzero(self._solved[:run])) if found else (),
+            activities=found.activities(self.project, int(self._solved[:run].sum())) if found else (),
             history=tuple(Improvement(work, time / 1e9, value(cost)) for work, time, cost in steps),
         )

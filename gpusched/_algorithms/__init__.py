@@ -1,15 +1,21 @@
 """Each algorithm's name, parameters and reach. Importing this loads no kernels."""
 
+from importlib import import_module
+from pkgutil import iter_modules
+
 from gpusched._algorithms.algorithm import Algorithm
-from gpusched._algorithms.auto import AUTO
-from gpusched._algorithms.dual_pso import DUAL_PSO
-from gpusched._algorithms.modified_pso import MODIFIED_PSO
 from gpusched._errors import InputError, did_you_mean
 from gpusched._model.project import Project
 
 __all__ = ["ALGORITHMS", "Algorithm", "find_algorithm", "require_fit"]
 
-ALGORITHMS = {algorithm.name: algorithm for algorithm in (AUTO, DUAL_PSO, MODIFIED_PSO)}
+# Every algorithm that a module of this package defines.
+ALGORITHMS = {
+    value.name: value
+    for module in iter_modules(__path__, f"{__name__}.")
+    for value in vars(import_module(module.name)).values()
+    if isinstance(value, Algorithm)
+}
 
 
 def find_algorithm(name: str) -> Algorithm:

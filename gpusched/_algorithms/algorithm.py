@@ -1,7 +1,8 @@
 """What the product knows of an algorithm without loading its kernels."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from importlib import import_module
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
 from gpusched._algorithms.parameters import Parameters
@@ -17,11 +18,15 @@ MOST_MEMBERS = 10_000
 class Algorithm:
     name: str
     summary: str
-    objectives: tuple[Objective, ...]
     parameters: type[Parameters]
     default_schedules: int | None
-    kernels: str  # the module whose SEARCH it runs
+    # For each objective that it solves, what does so, as "module:name".
+    implementations: Mapping[Objective, str]
 
-    def search(self) -> "Search":
-        search: Search = import_module(self.kernels).SEARCH
+    @property
+    def objectives(self) -> tuple[Objective, ...]:
+        return tuple(self.implementations)
+
+    def search(self, objective: Objective) -> "Search":
+        search: Search = resolve_name(self.implementations[objective])
         return search

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from gpusched._algorithms.algorithm import MOST_MEMBERS, Algorithm
-from gpusched._algorithms.parameters import Parameters, choice, number, switch
+from gpusched._algorithms.parameters import Parameters, Task, choice, number, switch
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class DualPsoParameters(Parameters):
     bit_velocity_limit: float = number(6.0, 0, 12, "clamp on the velocity of a mode bit")
     scheme: str = choice("serial", ("serial", "parallel"), "schedule generation scheme")
 
-    def constants(self) -> dict[str, int]:
+    def constants(self, task: Task) -> dict[str, int]:
         from gpusched_kernels.core.random import as_fraction
         from gpusched_kernels.decode.population import SCHEMES
         from gpusched_kernels.search.dual_pso import TOPOLOGIES
@@ -41,8 +41,9 @@ class DualPsoParameters(Parameters):
 DUAL_PSO = Algorithm(
     name="dual-pso",
     summary="Particle swarms on priorities and on modes (Chen and Sandnes, 2014).",
-    objectives=("makespan", "resource-tardiness"),
     parameters=DualPsoParameters,
     default_schedules=5000,
-    kernels="gpusched_kernels.search.dual_pso",
+    implementations=dict.fromkeys(
+        ("makespan", "resource-tardiness"), "gpusched_kernels.search.dual_pso:SEARCH"
+    ),
 )

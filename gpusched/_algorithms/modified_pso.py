@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from gpusched._algorithms.algorithm import MOST_MEMBERS, Algorithm
-from gpusched._algorithms.parameters import Parameters, number, switch
+from gpusched._algorithms.parameters import Parameters, Task, number, switch
 
 
 @dataclass(frozen=True)
@@ -16,7 +16,7 @@ class ModifiedPsoParameters(Parameters):
     part_one: bool = switch(True, "mode modification I, with the left shift")
     part_two: bool = switch(True, "mode modification II")
 
-    def constants(self) -> dict[str, int]:
+    def constants(self, task: Task) -> dict[str, int]:
         from gpusched_kernels.core.random import as_fraction
 
         fractions = {name: as_fraction(getattr(self, name)) for name in ("delay_rate", "c1", "c2", "c3")}
@@ -26,8 +26,7 @@ class ModifiedPsoParameters(Parameters):
 MODIFIED_PSO = Algorithm(
     name="modified-pso",
     summary="A particle swarm on modes, with priorities from resource penalties (Khalilzadeh et al., 2012).",
-    objectives=("resource-tardiness",),
     parameters=ModifiedPsoParameters,
     default_schedules=600,
-    kernels="gpusched_kernels.search.modified_pso",
+    implementations={"resource-tardiness": "gpusched_kernels.search.modified_pso:SEARCH"},
 )

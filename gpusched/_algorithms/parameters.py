@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from numbers import Real
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from gpusched._errors import InputError, did_you_mean
+from gpusched._model.project import Project
 
 _TRUTH = {
     "true": True,
@@ -79,6 +80,15 @@ def _field(parameter: Parameter) -> Any:
     return field(default=parameter.default, metadata={"parameter": parameter})
 
 
+class Task(NamedTuple):
+    """What a run is given, for an algorithm that sizes itself."""
+
+    project: Project
+    schedules: int | None
+    time_limit: float | None
+    idle_width: int  # populations that the device could advance at once for each run of the batch
+
+
 @dataclass(frozen=True)
 class Parameters:
     """The base of each algorithm's parameters, which check themselves when they are built."""
@@ -100,6 +110,6 @@ class Parameters:
                 raise InputError(f"{algorithm} has no parameter {name!r}{hint}")
         return cls(**values)
 
-    def constants(self) -> dict[str, int]:
-        """The parameters as the algorithm's kernels take them."""
+    def constants(self, task: Task) -> dict[str, int]:
+        """The parameters as the algorithm's kernels take them, with `size` and, if not 1, `islands`."""
         return {}

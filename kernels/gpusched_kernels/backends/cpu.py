@@ -1,7 +1,8 @@
-"""Runs searches on the CPU. Each thread takes a run, sees it through, and takes the next."""
+"""Runs searches on the CPU. Each thread takes population after population, until it ends or pauses."""
 
 from collections.abc import Callable, Iterator
-from functools import cache
+from dataclasses import dataclass
+from functools import cache, partial
 from typing import Any
 
 import numba
@@ -20,29 +21,41 @@ from gpusched_kernels.core.records import ORIGIN, Buffers, side_by_side
 from gpusched_kernels.core.simd import LANES
 from gpusched_kernels.core.store import Store, lay_out
 from gpusched_kernels.decode.records import Instance
+from gpusched_kernels.search.islands import exchange
 from gpusched_kernels.search.run import Population, Search, conclude
 
-_MOST_RUNS = 4096
 _MOST_BYTES = 128 * 2**20
+_ADVANCE, _EXCHANGE = range(2)
 
 
-def waves(search: Search, instances: Store[Instance], settings: Settings, threads: int) -> Iterator[Wave]:
-    return split_into_waves(search, instances, settings, _MOST_BYTES, threads, max(_MOST_RUNS, threads))
+@dataclass(frozen=True)
+class CpuBackend:
+    width: int  # threads
+    name = "cpu"
+    simd = True
 
+    def waves(self, search: Search, instances: Store[Instance], settings: Settings) -> Iterator[Wave]:
+        return split_into_waves(search, instances, settings, _MOST_BYTES, self.width)
 
-def run_wave(wave: Wave, threads: int, watch: Callable[[], None]) -> None:
-    """After Ctrl-C, which is raised again, each run holds the best of the generations that it finished."""
-    search, count = wave.search, len(wave)
-    kernel = compiled(search)
-    members = Store.allocate(search.member, lay_out(search.member, wave.sizes, count, wave.sizes["size"]))
-    scratch_table = lay_out(search.scratch, wave.sizes, count, LANES)
-    scratch_table[:, ORIGIN] = 0  # one run after another uses the same memory
+    def run_wave(self, wave: Wave, watch: Callable[[], None]) -> None:
+        search, kernel = wave.search, compiled(wave.search)
+        members = Store.allocate(
+            search.member, lay_out(search.member, wave.sizes, len(wave), wave.sizes["size"])
+        )
+        scratch_table = lay_out(search.scratch, wave.sizes, len(wave), LANES)
+        scratch_table[:, ORIGIN] = 0  # one run after another uses the same memory
+        scratches = [Store.allocate(search.scratch, scratch_table) for _ in range(min(self.width, len(wave)))]
 
-    def work(signals: Signals) -> None:
-        scratch = Store.allocate(search.scratch, scratch_table)
-        kernel(wave.instances.buffers, wave.runs.buffers, members.buffers, scratch.buffers, signals)
+        def launch(step: int, thread: int, signals: Signals) -> None:
+            stores = (wave.instances, wave.runs, members, scratches[thread])
+            kernel(*(store.buffers for store in stores), step, signals)
 
-    run_on_threads(work, min(threads, count), watch)
+        while True:
+            run_on_threads(partial(launch, _ADVANCE), len(scratches), watch)
+            if wave.runs.scalars("done").all():
+                return
+            launch(_EXCHANGE, 0, new_signals())
+            watch()
 
 
 @cache
@@ -50,17 +63,21 @@ def compiled(search: Search) -> Any:
     generation = search.generation
 
     def run_tasks(
-        instances: Buffers, runs: Buffers, members: Buffers, lanes: Buffers, signals: Signals
+        instances: Buffers, runs: Buffers, members: Buffers, lanes: Buffers, step: int, signals: Signals
     ) -> None:
         while True:
             row = claim_task(signals)
             if row >= len(runs.table):
                 return
             run = side_by_side(runs, row)[0]
+            if step == _EXCHANGE:
+                if run.island == 0:
+                    exchange(runs, row)
+                continue
             instance = side_by_side(instances, run.instance)[0]
             population = Population(instance, run, side_by_side(members, row), side_by_side(lanes, row))
-            began = nanoseconds()
-            while not run.done:
+            began = nanoseconds() - run.elapsed
+            while not run.done and not run.paused:
                 if stopped(signals):
                     return
                 generation(population)
@@ -69,5 +86,5 @@ def compiled(search: Search) -> Any:
     stores = (
         Store.example(record).buffers for record in (Instance, search.run, search.member, search.scratch)
     )
-    signature = tuple(map(numba.typeof, (*stores, new_signals())))
+    signature = tuple(map(numba.typeof, (*stores, 0, new_signals())))
     return compile_for_cpu(run_tasks, signature, search.name, _nrt=False)

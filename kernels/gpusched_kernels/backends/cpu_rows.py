@@ -62,13 +62,13 @@ class RowDecoder:
     def __call__(self, orders: Any, modes: Any, scheme: int, threads: int) -> Rows:
         kernel, rows = _kernel(), Rows.allocate(_read_only(orders), _read_only(modes))
 
-        def work(signals: Signals) -> None:
+        def work(thread: int, signals: Signals) -> None:
             kernel(
                 self._instance, *(store.blank().buffers for store in self._templates), rows, scheme, signals
             )
 
         if orders.size < 2 * _WORK_PER_THREAD:
-            work(new_signals())
+            work(0, new_signals())
         else:
             run_on_threads(work, min(threads, orders.size // _WORK_PER_THREAD))
         return rows

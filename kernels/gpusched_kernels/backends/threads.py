@@ -75,28 +75,28 @@ def usable_cores() -> int:
 
 
 def run_on_threads(
-    work: Callable[[Signals], object], threads: int, watch: Callable[[], None] = lambda: None
+    work: Callable[[int, Signals], object], threads: int, watch: Callable[[], None] = lambda: None
 ) -> None:
-    """Calls `work` on each of `threads` new threads, and `watch` on this one now and then until they end.
+    """Calls `work(thread, signals)` on new threads, and `watch` on this one now and then until they end.
 
     Ctrl-C, or an error on any thread, tells the others to stop and is raised once they have.
     """
     signals, errors = new_signals(), []
     ended = [threading.Event() for _ in range(threads)]
 
-    def guarded(end: threading.Event) -> None:
+    def guarded(thread: int) -> None:
         try:
-            work(signals)
+            work(thread, signals)
         except BaseException as error:
             signals[STOP] = 1
             errors.append(error)
         finally:
-            end.set()
+            ended[thread].set()
 
     started = []
     try:
-        for end in ended:
-            threading.Thread(target=guarded, args=(end,), daemon=True).start()
+        for thread, end in enumerate(ended):
+            threading.Thread(target=guarded, args=(thread,), daemon=True).start()
             started.append(end)
         for end in started:
             while not end.wait(_WATCH_SECONDS):

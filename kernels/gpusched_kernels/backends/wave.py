@@ -11,19 +11,25 @@ from gpusched_kernels.decode.records import Instance
 from gpusched_kernels.search.run import Run, Search
 
 Integers = NDArray[np.int64]
-Settings = Mapping[str, Integers]  # the constants of a search's runs, with an element for each run
+Settings = Mapping[str, Integers]  # the constants of a search's runs, with an element for each island
+
+_MOST_ROWS = 4096
 
 
 @dataclass(frozen=True)
 class Wave:
     search: Search
     instances: Store[Instance]
-    rows: slice  # of the batch
+    first: int  # its first row of the batch
     sizes: Settings
     runs: Store[Run]
 
     def __len__(self) -> int:
         return len(self.runs.table)
+
+    def first_islands(self) -> Integers:
+        """The row at which each run starts."""
+        return np.flatnonzero(self.sizes["island"] == 0)
 
     def fraction_done(self) -> float:
         """Safe to call while the runs go on."""
@@ -34,24 +40,25 @@ class Wave:
 
 
 def split_into_waves(
-    search: Search,
-    instances: Store[Instance],
-    settings: Settings,
-    most_bytes: int,
-    fewest_runs: int,
-    most_runs: int,
+    search: Search, instances: Store[Instance], settings: Settings, most_bytes: int, fewest_rows: int
 ) -> Iterator[Wave]:
+    """A run's islands stay together, even if they take more than `most_bytes`."""
     first, total, constants = 0, len(settings["instance"]), instances.constants()
+
+    def sizes_of(rows: int) -> Settings:
+        last = min(first + rows, total) - 1
+        end = last + settings["islands"][last] - settings["island"][last]
+        sizes = {name: column[first:end] for name, column in settings.items()}
+        return sizes | {name: column[sizes["instance"]] for name, column in constants.items()}
+
     while first < total:
-        rows = slice(first, min(first + most_runs, total))
-        sizes = {name: column[rows] for name, column in settings.items()}
-        sizes |= {name: column[sizes["instance"]] for name, column in constants.items()}
-        count = rows.stop - first
-        runs, members = lay_out(search.run, sizes, count), lay_out(search.member, sizes, count, sizes["size"])
-        fitting = np.searchsorted(np.cumsum(group_bytes(runs) + group_bytes(members)), most_bytes)
-        count = min(count, max(fewest_runs, int(fitting)))
-        sizes = {name: column[:count] for name, column in sizes.items()}
+        sizes = sizes_of(max(_MOST_ROWS, fewest_rows))
+        rows = len(sizes["instance"])
+        needed = group_bytes(lay_out(search.run, sizes, rows))
+        needed += group_bytes(lay_out(search.member, sizes, rows, sizes["size"]))
+        sizes = sizes_of(max(fewest_rows, int(np.searchsorted(np.cumsum(needed), most_bytes))))
+        rows = len(sizes["instance"])
         yield Wave(
-            search, instances, slice(first, first + count), sizes, Store.allocate(search.run, runs[:count])
+            search, instances, first, sizes, Store.allocate(search.run, lay_out(search.run, sizes, rows))
         )
-        first += count
+        first += rows

@@ -45,8 +45,9 @@ def per_lane() -> Vector:
 
 
 def _window(context: Any, builder: Any, vector: Any, first: Any, length: int) -> Any:
-    element_pointer(context, builder, *vector, builder.add(first, WORD(length - 1)))  # for its bounds check
-    pointer = element_pointer(context, builder, *vector, first)
+    kind, value = vector
+    element_pointer(context, builder, kind, value, builder.add(first, WORD(length - 1)))  # checks bounds
+    pointer = element_pointer(context, builder, kind, value, first)
     return builder.bitcast(pointer, ir.VectorType(pointer.type.pointee, length).as_pointer())
 
 
@@ -110,7 +111,7 @@ def _emit_count_down(context: Any, builder: Any, counts: Any, first: Any, amount
 
 @primitive(_emit_count_down)
 def count_down(counts: Vector, first: int, amounts: Vector, offset: int) -> int:
-    """Takes a window of `amounts` from one of `counts`, and zeroes it. Bit k says whether count k is now 0."""
+    """Takes a window of `amounts` from one of `counts`, and zeroes it. Bit k says if count k is now 0."""
     for k in range(WINDOW):
         counts[first + k] -= amounts[offset + k]
         amounts[offset + k] = 0

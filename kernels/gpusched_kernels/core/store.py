@@ -113,11 +113,11 @@ class Store(Generic[R]):
         fields = self.record._fields.items()
         return {name: self.table[:, field.column] for name, field in fields if isinstance(field, Constant)}
 
-    def scalars(self, name: str) -> Integers:
-        """A scalar of the first record of every group."""
+    def scalars(self, name: str, rows: Integers | slice = slice(None)) -> Integers:
+        """A scalar of the first record of some groups, or all."""
         field = self.record._fields[name]
         assert isinstance(field, Scalar)
-        return self.memory[(self.table[:, ORIGIN] + field.offset) // WORD_BYTES]
+        return self.memory[(self.table[rows, ORIGIN] + field.offset) // WORD_BYTES]
 
     def arrays(self, name: str, rows: Integers) -> NDArray[Any]:
         """A vector or matrix of the first record of some groups, which must agree on its shape."""

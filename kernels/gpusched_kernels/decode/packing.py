@@ -50,6 +50,7 @@ def pack(problem: Problem, lower_bound: int = 0, simd: bool = True) -> Store[Ins
 
     fields: dict[str, Any] = {
         "first_mode": problem.first_mode,
+        "first_piece": first_pieces(problem),
         "topological_order": problem.topological_order,
         "predecessor_count": np.diff(problem.first_predecessor),
         "closes_project": _closing_activities(problem),
@@ -81,6 +82,7 @@ def pack(problem: Problem, lower_bound: int = 0, simd: bool = True) -> Store[Ins
         "modes": modes,
         "mode_bits": int(np.diff(problem.first_mode).max() - 1).bit_length(),
         "all_executable": executable.all(),
+        "pieces": fields["first_piece"][-1],
         "renewables": len(problem.capacity),
         "budgets": len(problem.budget),
         "blocks": -(-activities // WINDOW),
@@ -97,6 +99,11 @@ def pack(problem: Problem, lower_bound: int = 0, simd: bool = True) -> Store[Ins
     for name, values in fields.items():
         getattr(instance, name).array[tuple(map(slice, values.shape))] = values
     return store
+
+
+def first_pieces(problem: Problem) -> Integers:
+    longest = np.maximum.reduceat(problem.duration, problem.first_mode[:-1])
+    return np.append(0, np.cumsum(longest * problem.preemptive))
 
 
 def _choose_forms(problem: Problem, words: int, stops: list[int], simd: bool) -> dict[str, int]:

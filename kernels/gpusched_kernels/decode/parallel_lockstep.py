@@ -3,7 +3,7 @@
 A step compares all of a member's activities with its load at once, starts the most urgent that can start, and
 moves time on if that one had no rival. A step has no branch, so the members take theirs in turn and overlap.
 
-Vectors are indexed by place in the order. Two rings, with a slot for each coming period, hold what that period
+Vectors are indexed by place in the order. Two rings, with a slot for each coming period, hold what it
 brings: the load that ends, and for each activity the number of its predecessors that finish. A release time
 counts as one more predecessor. Bit k of `events` marks a decision point k periods from now.
 """

@@ -49,6 +49,7 @@ class Instance(Record, read_only=True):
     modes: int = constant()
     mode_bits: int = constant()  # enough to number the modes of any one activity
     all_executable: int = constant()
+    pieces: int = constant()  # one for each period of each activity's longest mode, or 0 without preemption
     renewables: int = constant()
     budgets: int = constant()
     blocks: int = constant()  # words in a bit set of activities
@@ -59,6 +60,7 @@ class Instance(Record, read_only=True):
     ring: int = constant()  # periods that the SIMD parallel scheme looks ahead, or 0 if it does not apply
 
     first_mode: Vector = vector(np.int32, with_sentinel)
+    first_piece: Vector = vector(np.int32, with_sentinel)
     topological_order: Vector = vector(np.int16, "activities")
     predecessor_count: Vector = vector(np.int16, "activities")
     # Activity j's first group of arcs is row j. Each row ends with the row of the next, or 0.
@@ -97,8 +99,10 @@ class Individual(Record):
     mode: Vector = vector(np.int32, with_sentinel)
     start: Vector = vector(np.int32, with_sentinel)
     finish: Vector = vector(np.int32, with_sentinel)
+    period: Vector = vector(np.int32, "pieces")  # in which each piece runs, rising within an activity
     objective: int = scalar()
     excess: int = scalar()  # over the budgets and the deadline
+    extra_placements: int = scalar()  # start times worked out for it, beyond one for each activity
 
 
 def _lockstep_places(sizes: Sizes) -> Any:

@@ -24,7 +24,7 @@ def fitting_periods(words: int, instance: Instance, scratch: Scratch, mode: int,
 
 @cpu_only
 def further_periods(duration: int) -> int:
-    """Those of the first stretch after the first. A mode of no duration has no demand, so any number will do."""
+    """Of the first stretch, after its first. A mode of no duration has no demand, so any number will do."""
     return (smaller(duration, STRETCH) - 1) & (STRETCH - 1)
 
 

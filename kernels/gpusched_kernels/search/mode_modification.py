@@ -167,7 +167,7 @@ def _cheapen_ending(
 
 @kernel
 def cheapen_endings(instance: Instance, individual: Individual, scratch: ModeScratch) -> None:
-    """Part II: an activity that only the dummy end follows takes a cheaper mode, if that outweighs the penalties."""
+    """Part II: each last activity takes a cheaper mode, if the saving outweighs the penalties."""
     latest = smaller(larger(instance.deadline, makespan(instance, individual)), instance.horizon)
     for place in range(instance.activities):
         activity = scratch.sequence[place]

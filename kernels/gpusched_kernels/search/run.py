@@ -24,20 +24,37 @@ class Run(Record):
 
     instance: int = constant()  # a row of the batch's instances
     seed: int = constant()
+    island: int = constant()
+    islands: int = constant()
     size: int = constant()
-    budget: int = constant()  # schedules
-    time_limit: int = constant()  # nanoseconds
+    # Limits and pauses are in schedules and in nanoseconds, and are this island's share.
+    budget: int = constant()
+    time_limit: int = constant()
+    pause_after: int = constant()
+    pause_time: int = constant()
 
     generation: int = scalar()
-    schedules: int = scalar()
+    schedules: int = scalar()  # rounded up
+    unspent: int = scalar()  # the placements that rounding up has paid for already
     elapsed: int = scalar()
+    resumed_after: int = scalar()
+    resumed_at: int = scalar()
+    paused: int = scalar()
+    proven: int = scalar()
     done: int = scalar()
+
+    # A schedule from another island, or a warm start. An algorithm may take it in or ignore it.
+    has_immigrant: int = scalar()
+    immigrant_mode: Vector = vector(np.int32, "activities")
+    immigrant_start: Vector = vector(np.int32, "activities")
+    immigrant_period: Vector = vector(np.int32, "pieces")
 
     leader: int = scalar()  # the member that found the best schedule
     best_objective: int = scalar()
     best_excess: int = scalar()
     best_mode: Vector = vector(np.int32, "activities")
     best_start: Vector = vector(np.int32, "activities")
+    best_period: Vector = vector(np.int32, "pieces")
     improvements: int = scalar()
     history: Matrix = matrix(np.int64, HISTORY_LENGTH, 3)
 
@@ -81,6 +98,13 @@ def active(run: Run) -> int:
 
 
 @inlined
+def allowance(instance: Instance, run: Run) -> int:
+    """The `extra_placements` that each active member may spend in this generation, within the budget."""
+    left = smaller(run.budget - run.schedules - active(run), 1 << 32)
+    return (left * instance.activities + run.unspent) // active(run)
+
+
+@inlined
 def own_scratch(population: Population[Run, Individual, S]) -> S:
     return population.lanes[thread_index()]
 
@@ -88,7 +112,7 @@ def own_scratch(population: Population[Run, Individual, S]) -> S:
 @inlined
 def stream_of(run: Run, member: int) -> int:
     """A member's random numbers for this generation."""
-    return draw(draw(draw(run.seed, 0), run.generation), member)
+    return draw(draw(draw(run.seed, run.island), run.generation), member)
 
 
 @inlined
@@ -107,10 +131,11 @@ def _note_improvement(run: Run, schedules: int) -> None:
 def conclude(population: AnyPopulation, elapsed: int) -> None:
     """Ends a generation. One thread calls it, between barriers."""
     instance, run, members, _ = population
-    run.elapsed, count, improved = elapsed, active(run), False
+    run.elapsed, count, improved, extra = elapsed, active(run), False, 0
     if run.generation == 0:
         run.best_excess = NO_LIMIT
     for index in range(count):
+        extra += members[index].extra_placements
         if outranks(members[index].excess, members[index].objective, run.best_excess, run.best_objective):
             run.leader, run.best_excess, run.best_objective = (
                 index,
@@ -122,9 +147,18 @@ def conclude(population: AnyPopulation, elapsed: int) -> None:
         for activity in range(instance.activities):
             run.best_mode[activity] = members[run.leader].mode[activity]
             run.best_start[activity] = members[run.leader].start[activity]
+        for piece in range(instance.pieces):
+            run.best_period[piece] = members[run.leader].period[piece]
         if run.best_excess == 0:
             _note_improvement(run, run.schedules + run.leader + 1)
     run.generation += 1
     run.schedules += count
-    proven = run.best_excess == 0 and run.best_objective <= instance.lower_bound
-    run.done = proven or run.schedules >= run.budget or elapsed >= run.time_limit
+    run.unspent -= extra
+    if run.unspent < 0:
+        run.schedules -= run.unspent // instance.activities
+        run.unspent %= instance.activities
+    run.proven = run.best_excess == 0 and run.best_objective <= instance.lower_bound
+    run.done = run.proven or run.schedules >= run.budget or elapsed >= run.time_limit
+    run.paused = (
+        run.schedules - run.resumed_after >= run.pause_after or elapsed - run.resumed_at >= run.pause_time
+    )
