@@ -164,4 +164,5 @@ class Outcomes:
             params=dict(self.labels.params),
             activities=found.activities(self.project, int(self._solved[:run].sum())) if found else (),
             history=tuple(Improvement(work, time / 1e9, value(cost)) for work, time, cost in steps),
+            _project=self.project,
         )

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from gpusched._model.project import Project
+
 FORMAT = "gpusched-result/1"
 SCALAR_KEYS = (
     "instance",
@@ -53,6 +55,7 @@ class Result:
     params: dict[str, Any] = field(default_factory=dict, repr=False)
     activities: tuple[ScheduledActivity, ...] = field(default=(), repr=False)
     history: tuple[Improvement, ...] = field(default=(), repr=False)
+    _project: Project | None = field(default=None, repr=False, compare=False)  # for charts
 
     def to_dict(self) -> dict[str, Any]:
         """The result as JSON values."""
