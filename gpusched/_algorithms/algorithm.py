@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from gpusched_kernels.search.run import Search
 
 MOST_MEMBERS = 10_000
+EXACT_TIME_LIMIT = 60.0  # seconds, for an exact solver that is given none
 
 
 @dataclass(frozen=True)
@@ -22,11 +23,15 @@ class Algorithm:
     default_schedules: int | None
     # For each objective that it solves, what does so, as "module:name".
     implementations: Mapping[Objective, str]
+    # An exact solver has no `search`. It runs on the CPU, under a time limit alone, through
+    # `gpusched._exact.solve_exactly(algorithm, project, parameters, time_limit, seed, threads)`.
+    exact: bool = False
 
     @property
     def objectives(self) -> tuple[Objective, ...]:
         return tuple(self.implementations)
 
     def search(self, objective: Objective) -> "Search":
+        assert not self.exact
         search: Search = resolve_name(self.implementations[objective])
         return search

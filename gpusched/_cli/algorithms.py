@@ -26,10 +26,14 @@ def algorithms(name: str | None) -> None:
 
 
 def _describe(algorithm: "Algorithm") -> None:
+    from gpusched._algorithms.algorithm import EXACT_TIME_LIMIT
+
     say(algorithm.name, bold=True)
     say_wrapped(algorithm.summary, "  ")
     say_wrapped(f"Objectives: {', '.join(algorithm.objectives)}", "  ")
-    if algorithm.default_schedules is not None:
+    if algorithm.exact:
+        say(f"  Default time limit: {EXACT_TIME_LIMIT:g} s, on the CPU only")
+    elif algorithm.default_schedules is not None:
         say(f"  Default budget: {algorithm.default_schedules:,} schedules")
     parameters = algorithm.parameters.described()
     settings = [(f"{name}={str(it.default).lower()}", it.allowed) for name, it in parameters.items()]
