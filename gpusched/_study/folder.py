@@ -1,0 +1,96 @@
+"""Reads the folder that a sweep writes, even while it is being written."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from gpusched._errors import InputError
+from gpusched._io.files import StrPath, naming
+from gpusched._study.manifest import Manifest
+
+if TYPE_CHECKING:
+    import pandas
+    import pyarrow
+
+MANIFEST, STUDY, MACHINES, PROJECTS = "sweep.json", "study.toml", "machines.json", "instances.zip"
+RUNS, HISTORIES, SCHEDULES = "runs", "histories", "schedules"
+# Each table starts with a chunk of no rows. Readers take the columns from it.
+HEADER = "00000000.parquet"
+
+
+def read_chunk(path: Path, columns: Sequence[str] | None = None) -> "pyarrow.Table":
+    import pyarrow
+    import pyarrow.parquet
+
+    with naming(path), path.open("rb") as stream:
+        try:
+            return pyarrow.parquet.ParquetFile(stream).read(columns, use_threads=False)
+        except (pyarrow.ArrowException, OSError):
+            raise InputError("the file is damaged; delete it, and the sweep will redo its runs") from None
+
+
+class Folder:
+    """A sweep's folder. Its tables join on `instance_id`, `setting_id` and `seed`."""
+
+    def __init__(self, path: StrPath) -> None:
+        self.path = Path(path)
+        with naming(path):
+            if not (self.path / MANIFEST).is_file():
+                found = f"it has no {MANIFEST}" if self.path.is_dir() else "there is no such folder"
+                raise InputError(f"this is not the output of a sweep: {found}")
+        with naming(self.path / MANIFEST):
+            self.manifest = Manifest.from_json((self.path / MANIFEST).read_bytes())
+
+    def chunks(self) -> list[str]:
+        """The names of the finished chunks. A chunk's runs are written after its other tables."""
+        return sorted(path.name for path in (self.path / RUNS).glob("[0-9]*.parquet") if path.name != HEADER)
+
+    def runs(self, columns: Sequence[str] | None = None) -> "pandas.DataFrame":
+        """A row for each finished run, in no set order."""
+        return self._table(RUNS, columns)
+
+    def histories(self) -> "pandas.DataFrame | None":
+        """A row for each improvement of each run, or None if the study does not keep them."""
+        return self._table(HISTORIES) if HISTORIES in self.manifest.keep else None
+
+    def instances(self) -> "pandas.DataFrame":
+        """By `instance_id`, with the reference value or NaN."""
+        import pandas
+
+        frame = pandas.DataFrame(self.manifest.instances).astype({"reference": float})
+        return frame.rename_axis("instance_id")
+
+    def settings(self) -> "pandas.DataFrame":
+        """By `setting_id`: the algorithm, its limits and its parameters, named as in the runs."""
+        import pandas
+
+        return pandas.DataFrame([each.columns() for each in self.manifest.settings]).rename_axis("setting_id")
+
+    def study_text(self) -> str:
+        """The study file, as it was last run."""
+        with naming(self.path / STUDY):
+            return (self.path / STUDY).read_text("utf-8", "replace")
+
+    def machines(self) -> list[dict[str, Any]]:
+        """Each machine that has done some of the runs."""
+        with naming(path := self.path / MACHINES):
+            try:
+                return list(json.loads(path.read_bytes())) if path.exists() else []
+            except (ValueError, TypeError):
+                raise InputError("the file is damaged") from None
+
+    def _table(self, name: str, columns: Sequence[str] | None = None) -> "pandas.DataFrame":
+        import pyarrow
+
+        header = read_chunk(self.path / name / HEADER, columns).schema
+        tables = [header.empty_table()]
+        for chunk in self.chunks():
+            # A chunk from before an algorithm was added lacks that one's columns.
+            table = read_chunk(self.path / name / chunk, columns)
+            cells = [
+                table[each.name] if each.name in table.column_names else pyarrow.nulls(len(table))
+                for each in header
+            ]
+            tables.append(pyarrow.table(cells, header.names).cast(header))
+        return pyarrow.concat_tables(tables).to_pandas()
