@@ -143,12 +143,15 @@ class Outcomes:
             "reason": self._verdicts[:, 1],
         }
 
+    def steps(self, run: int) -> Integers:
+        """A run's rows of the history."""
+        if self.history is None or self.first_improvement is None:
+            return np.zeros((0, 3), np.int64)
+        return self.history[self.first_improvement[run] : self.first_improvement[run + 1]]
+
     def result(self, run: int) -> Result:
         value = partial(objective_value, cost_scale=to_arrays(self.project).cost_scale)
         found = self.found if self._solved[run] else None
-        steps = []
-        if self.history is not None and self.first_improvement is not None:
-            steps = self.history[self.first_improvement[run] : self.first_improvement[run + 1]].tolist()
         return Result(
             instance=self.project.name,
             set=self.project.set,
@@ -163,6 +166,8 @@ class Outcomes:
             reason=self._verdicts[run, 1],
             params=dict(self.labels.params),
             activities=found.activities(self.project, int(self._solved[:run].sum())) if found else (),
-            history=tuple(Improvement(work, time / 1e9, value(cost)) for work, time, cost in steps),
+            history=tuple(
+                Improvement(work, time / 1e9, value(cost)) for work, time, cost in self.steps(run).tolist()
+            ),
             _project=self.project,
         )

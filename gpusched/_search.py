@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
@@ -14,6 +14,7 @@ from gpusched._model.prepared import prepare
 from gpusched._model.project import Project
 from gpusched._outcomes import NO_SCHEDULE, Labels, Outcomes, Schedules
 from gpusched._request import Request
+from gpusched._warm_start import WarmStart
 from gpusched_kernels.backends.backend import Backend
 from gpusched_kernels.backends.wave import Settings, Wave
 from gpusched_kernels.core.store import Store
@@ -25,7 +26,9 @@ _SCHEDULES_BETWEEN_PAUSES = 20_000
 _NANOSECONDS_BETWEEN_PAUSES = 25_000_000
 
 
-def search_all(request: Request, projects: Sequence[Project]) -> Iterator[tuple[int, Outcomes]]:
+def search_all(
+    request: Request, projects: Sequence[Project], warm_starts: Sequence[WarmStart | None]
+) -> Iterator[tuple[int, Outcomes]]:
     """Outcomes for each project that is not proven infeasible, with its index. Ctrl-C is raised last."""
     groups = defaultdict(list)
     for index, project in enumerate(projects):
@@ -34,7 +37,8 @@ def search_all(request: Request, projects: Sequence[Project]) -> Iterator[tuple[
     before, total = 0, sum(map(len, groups.values()))
     for search, indexes in groups.items():
         own = [projects[index] for index in indexes]
-        batch = SearchBatch(search, own, _settings(request, own), request.labels, request.backend)
+        warm = {position: start for position, index in enumerate(indexes) if (start := warm_starts[index])}
+        batch = SearchBatch(search, own, _settings(request, own), request.labels, request.backend, warm)
 
         def report(fraction: float, before: int = before, share: int = len(own)) -> None:
             request.progress((before + fraction * share) / total)
@@ -74,6 +78,7 @@ class SearchBatch:
     settings: Mapping[str, Integers]
     labels: Labels
     backend: Backend
+    warm_starts: Mapping[int, WarmStart] = field(default_factory=dict)  # by index into `projects`
     interrupted: bool = False
 
     def run(self, report: Callable[[float], None]) -> Iterator[tuple[int, Outcomes]]:
@@ -85,6 +90,7 @@ class SearchBatch:
         instances = Store.concatenate([_packed(project, self.backend.simd) for project in self.projects])
         settings = _by_island(self.settings, self.backend.width)
         for wave in self.backend.waves(self.search, instances, settings):
+            self._offer_warm_starts(wave)
 
             def watch(wave: Wave = wave) -> None:
                 report((wave.first + wave.fraction_done() * len(wave)) / len(settings["island"]))
@@ -103,6 +109,20 @@ class SearchBatch:
             yield from collected
             if self.interrupted:
                 return
+
+    def _offer_warm_starts(self, wave: Wave) -> None:
+        for index in self.warm_starts.keys() & set(wave.sizes["instance"].tolist()):
+            reduced = _reduced(self.projects[index])
+            modes, starts, periods = self.warm_starts[index].hint(reduced)
+            pieces = np.zeros(first_pieces(reduced)[-1], np.int32)
+            if reduced.preemptive:
+                for first, worked in zip(first_pieces(reduced), periods, strict=False):
+                    pieces[first : first + len(worked)] = worked
+            for row in np.flatnonzero(wave.sizes["instance"] == index).tolist():
+                run = wave.runs[row][0]
+                run.has_immigrant = True
+                run.immigrant_mode.array[:], run.immigrant_start.array[:] = modes, starts
+                run.immigrant_period.array[:] = pieces
 
     def _collect(self, wave: Wave) -> Iterator[tuple[int, Outcomes]]:
         runs, firsts = wave.runs, wave.first_islands()

@@ -16,6 +16,7 @@ from gpusched._outcomes import Outcomes
 from gpusched._request import LARGEST_SEED, Limits, Request
 from gpusched._results import Results
 from gpusched._search import search_all
+from gpusched._warm_start import WarmStart
 
 _log = logging.getLogger("gpusched.solve")
 
@@ -30,6 +31,7 @@ def solve(
     params: Mapping[str, Any] | None = None,
     backend: str = "auto",
     threads: int | None = None,
+    warm_start: Result | Mapping[str, Any] | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> Result:
     """Solve one project. The keywords are those of `solve_many`."""
@@ -42,6 +44,7 @@ def solve(
         params=params,
         backend=backend,
         threads=threads,
+        warm_start=[warm_start],
         progress=progress,
     )[0]
 
@@ -56,13 +59,15 @@ def solve_many(
     params: Mapping[str, Any] | None = None,
     backend: str = "auto",
     threads: int | None = None,
+    warm_start: Iterable[Result | Mapping[str, Any] | None] | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> Results:
     """Solve every project with every seed, as one batch.
 
     A run ends after `schedules` schedules or `time_limit` seconds, whichever is first, or on a proof of
-    optimality. With neither, the algorithm's default applies. `progress` is called now and then with the
-    fraction done. Ctrl-C returns the best so far.
+    optimality. With neither, the algorithm's default applies. `warm_start` has an earlier result, or None,
+    for each project; no run ends with a worse one. `progress` is called now and then with the fraction done.
+    Ctrl-C returns the best so far.
     """
     chosen = find_algorithm(algorithm)
     projects = [a_project(project) for project in _several("projects", projects)]
@@ -75,13 +80,14 @@ def solve_many(
         raise InputError(f"params must map names to values, not be a {type(params).__name__}")
     parameters = chosen.parameters.from_mapping(params or {}, chosen.name)
     limits = Limits.checked(chosen, schedules, time_limit)
+    warm_starts = _warm_starts(projects, warm_start)
     device = choose_backend(backend, threads, limits.rough_placements(projects) * len(seed_list))
     request = Request(chosen, parameters, limits, seed_list, device, progress or (lambda fraction: None))
 
     parts: list[list[Outcomes]] = [[] for _ in projects]
     interrupted = False
     try:
-        for index, outcomes in search_all(request, projects):
+        for index, outcomes in search_all(request, projects, warm_starts):
             parts[index].append(outcomes)
     except KeyboardInterrupt:
         if not any(parts):
@@ -89,10 +95,19 @@ def solve_many(
         interrupted = True
         _log.warning("Interrupted; the results are the best so far.")
 
-    for project, own in zip(projects, parts, strict=True):
+    for project, warm, own in zip(projects, warm_starts, parts, strict=True):
         if len(left := seed_list[sum(map(len, own)) :]):
             own.append(Outcomes.without_search(project, request.labels, left))
+        if warm:
+            own[:] = map(warm.floor, own)
     return Results([outcomes for own in parts for outcomes in own], interrupted)
+
+
+def _warm_starts(projects: list[Project], earlier: object) -> list[WarmStart | None]:
+    results = [None] * len(projects) if earlier is None else list(_several("warm_start", earlier))
+    if len(results) != len(projects):
+        raise InputError(f"warm_start has {len(results)} results for {len(projects)} projects")
+    return [WarmStart.checked(*pair) for pair in zip(projects, results, strict=True)]
 
 
 def _several(name: str, values: Any) -> Iterable[Any]:
