@@ -2,13 +2,15 @@
 
 import numpy as np
 
-from gpusched_kernels.core.bits import select, smaller
+from gpusched_kernels.core.bits import larger, select, smaller
 from gpusched_kernels.core.jit import kernel
 from gpusched_kernels.core.records import Vector, vector
 from gpusched_kernels.decode.network import critical_path_times, smallest_after
 from gpusched_kernels.decode.objective import last_use, uses
 from gpusched_kernels.decode.order import sort_by_keys
 from gpusched_kernels.decode.records import Individual, Instance, Scratch, with_sentinel
+
+_MOST_SLACK = 2**19  # periods before a due date; more, times the largest penalty, could overflow
 
 
 class PriorityScratch(Scratch):
@@ -29,7 +31,7 @@ def prioritise(instance: Instance, individual: Individual, scratch: PriorityScra
     critical_path_times(instance, individual)
     for resource in range(instance.renewables):
         overrun = last_use(instance, individual, resource) - instance.resource_due[resource]
-        scratch.threat[resource] = instance.penalty[resource] * overrun
+        scratch.threat[resource] = instance.penalty[resource] * larger(overrun, -_MOST_SLACK)
 
     for activity in range(count):
         scratch.own_rank[activity] = unranked
