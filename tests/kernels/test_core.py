@@ -1,0 +1,160 @@
+"""Compiled primitives and records behave as their plain Python forms do."""
+
+import itertools
+import random
+
+import numba
+import numpy as np
+import pytest
+
+from gpusched_kernels.core import bits, simd
+from gpusched_kernels.core.random import ONE, below, draw, fraction, times
+from gpusched_kernels.core.records import Record, constant, interleaved, matrix, scalar, side_by_side, vector
+from gpusched_kernels.core.store import Store, lay_out
+
+compile_kernel = numba.njit(_nrt=False)
+
+
+class Sample(Record):
+    length = constant()
+    total = scalar()
+    small = vector(np.uint8, "length")
+    amounts = vector(np.uint8, "length")
+    keys = vector(np.int32, "length")
+    load = vector(np.uint32, "length")
+    grid = matrix(np.int16, 2, "length")
+
+
+def samples(length, count=1):
+    return Store.allocate(Sample, lay_out(Sample, {"length": length}, count=count))
+
+
+def store_one(buffers, member, index, value):
+    side_by_side(buffers, 0)[member].small[index] = value
+
+
+@pytest.mark.parametrize("function", [store_one, compile_kernel(store_one)], ids=["plain", "compiled"])
+def test_the_suite_runs_with_checks_that_can_fail(function):
+    store = samples(4, count=2)
+    function(store.buffers, 1, 3, 255)
+    assert store[0][1].small[3] == 255
+    for member, index in ((0, 4), (0, -1), (2, 0), (-1, 0)):
+        with pytest.raises(IndexError):
+            function(store.buffers, member, index, 1)
+    for value in (256, -1):
+        with pytest.raises(OverflowError):
+            function(store.buffers, 0, 0, value)
+
+
+@pytest.mark.parametrize("opener", [side_by_side, interleaved])
+def test_compiled_and_plain_records_share_a_layout_without_overlap(opener):
+    def number(buffers):
+        group = opener(buffers, 0)
+        for member in range(len(group)):
+            record = group[member]
+            record.total = -member
+            for index in range(record.length):
+                record.small[index] = 10 * member + index
+                record.keys[index] = -100 * member - index
+                record.grid[0][index], record.grid[1][index] = member, index
+
+    plain, compiled = samples(5, count=3), samples(5, count=3)
+    number(plain.buffers)
+    compile_kernel(number)(compiled.buffers)
+    assert np.array_equal(plain.memory, compiled.memory)
+    for member in range(3):
+        record = opener(compiled.buffers, 0)[member]
+        assert record.total == -member
+        assert record.small.array.tolist() == [10 * member + index for index in range(5)]
+        assert record.keys.array.tolist() == [-100 * member - index for index in range(5)]
+        assert record.grid.array.tolist() == [[member] * 5, list(range(5))]
+
+
+def word_operations(a, b):
+    return (
+        bits.wrapping_add(a, b),
+        bits.wrapping_multiply(a, b),
+        bits.shift_right(a, b),
+        bits.bit(a),
+        bits.without_lowest_bit(a),
+        bits.trailing_zeros(a),
+        bits.count_bits(a),
+        bits.select(a, b, 7),
+        bits.larger(a, b),
+        bits.smaller(a, b),
+        bits.clamp(a, -3, 64),
+        draw(a, b & 0xFFFFFF),
+        fraction(a, b & 3),
+        below(a, b & 0x7FFFFFFF),
+        times(a >> 32, b & 0x3FFFF),
+    )
+
+
+def test_word_operations():
+    rng, compiled = random.Random(0), compile_kernel(word_operations)
+    words = [0, 1, -1, 2, 63, 64, 65, 2**31, 2**32, 2**62, 2**63 - 1, -(2**63)]
+    words += [bits.signed(rng.getrandbits(64)) for _ in range(20)]
+    for a, b in itertools.product(words, repeat=2):
+        assert compiled(a, b) == word_operations(a, b), (a, b)
+
+
+def vector_operations(buffers, first, count, amount):
+    record = side_by_side(buffers, 0)[0]
+    results = (
+        simd.at_most(record.keys, first, amount),
+        simd.clear_of(0x80000010, record.load, first, amount),
+        simd.count_down(record.small, first, record.amounts, 64 - first),
+    )
+    simd.add_to_stretch(record.load, first, count, amount)
+    simd.fill(record.keys, amount)
+    return results
+
+
+def test_vector_operations():
+    rng, compiled = np.random.default_rng(0), compile_kernel(vector_operations)
+    for first, count, amount in itertools.product((0, 1, 37, 64), (0, 1, 15, 16, 17, 10**6), (-5, 0, 9)):
+        plain = samples(128)
+        record = plain[0][0]
+        write_random = {"keys": (-12, 12), "load": (5, 2**32 - 9), "small": (2, 4), "amounts": (0, 3)}
+        for name, (low, high) in write_random.items():
+            getattr(record, name).array[:] = rng.integers(low, high, 128)
+        twin = plain.blank()
+        twin.memory[:] = plain.memory
+        wanted = vector_operations(plain.buffers, first, count, amount)
+        assert compiled(twin.buffers, first, count, amount) == wanted
+        assert np.array_equal(twin.memory, plain.memory)
+    with pytest.raises(IndexError):
+        compiled(twin.buffers, 65, 0, 0)
+
+
+@pytest.mark.parametrize(
+    ("seed", "outputs"),
+    [
+        (0, [0xE220A8397B1DCDAF, 0x6E789E6AA1B965F4, 0x06C45D188009454F]),
+        (1234567, [6457827717110365317, 3203168211198807973, 9817491932198370423, 4593380528125082431]),
+    ],
+)
+def test_draws_are_those_of_splitmix64(seed, outputs):
+    assert [draw(seed, index) % 2**64 for index in range(len(outputs))] == outputs
+
+
+@pytest.mark.parametrize(
+    "source",
+    [lambda k: draw(0, k), lambda k: draw(draw(k, 0), 0), lambda k: draw(draw(1, k // 100), k % 100)],
+    ids=["one stream", "neighbouring seeds", "streams of streams"],
+)
+def test_fractions_are_uniform_and_independent(source):
+    """Pairs fall evenly into 64 cells. Chi-squared leaves these limits about once in 10,000 times."""
+    draws = [source(k) for k in range(6400)]
+    eighths = np.array([[fraction(each, which) * 8 // ONE for each in draws] for which in range(4)])
+    picks = np.array([below(each, 8) for each in draws])
+    pairs = [*itertools.combinations(eighths, 2), (picks, eighths[0]), (picks, np.roll(picks, 1))]
+    for first, second in pairs:
+        cells = np.bincount(8 * first + second, minlength=64)
+        assert 27 < ((cells - 100) ** 2 / 100).sum() < 117
+
+
+def test_below_and_times_at_their_ends():
+    assert [below(word, 7) for word in (0, -(2**63), -1)] == [0, 3, 6]
+    assert below(-1, 2**31 - 1) == 2**31 - 2
+    assert [times(value, ONE // 4) for value in (5, 7, -5, -7)] == [1, 2, -1, -2]
