@@ -1,0 +1,1 @@
+"""Benchmarks, and the papers' experiments. `python -m experiments` lists them."""

@@ -1,0 +1,51 @@
+import sys
+from importlib import import_module
+
+import pytest
+
+from experiments import _tools
+from experiments.__main__ import experiments, main
+
+
+@pytest.mark.parametrize("name", experiments())
+def test_quick_run_reports_something(name, capsys, tmp_path, monkeypatch):
+    module = import_module(f"experiments.{name.replace('-', '_')}")
+    monkeypatch.chdir(tmp_path)
+    try:
+        module.main(["--quick"])
+    except _tools.MissingPeerError as error:
+        pytest.skip(str(error))
+    assert "| --" in capsys.readouterr().out.replace("|-", "| -")
+
+
+def test_every_experiment_is_listed_with_a_summary(capsys):
+    assert main([]) == 0
+    listed = [line.split(maxsplit=1) for line in capsys.readouterr().out.splitlines()[2:]]
+    assert [name for name, _summary in listed] == list(experiments())
+
+
+def test_unknown_experiment_is_refused(capsys):
+    assert main(["nonesuch"]) == 2
+    assert "no experiment 'nonesuch'" in capsys.readouterr().err
+
+
+def test_spread_takes_the_middle_of_each_stretch():
+    assert _tools.spread(range(30), 3) == [5, 15, 25]
+    assert _tools.spread(range(2), 3) == [0, 1]
+
+
+def test_table_is_markdown(capsys):
+    _tools.print_table(["set", "runs", "gap"], [["j30", 1200, 0.126], ["j120", 3, None]])
+    assert capsys.readouterr().out.splitlines()[:4] == [
+        "| set  |  runs |  gap |",
+        "| ---- | ----: | ---: |",
+        "| j30  | 1,200 | 0.13 |",
+        "| j120 |     3 |    - |",
+    ]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs the resource module")
+def test_peak_memory_is_the_child_s_own():
+    ballast = b"x" * 100_000_000
+    assert _tools.run_python("-c", "pass").megabytes < 50 < len(ballast) / 1e6
+    assert 100 < _tools.run_python("-c", "b'x' * 100_000_000").megabytes < 150
