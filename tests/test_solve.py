@@ -145,7 +145,10 @@ def test_the_history_falls_to_the_result(algorithm):
 
 def test_a_long_history_is_thinned_and_keeps_its_ends():
     (project,) = projects_of(1, activities=300, modes=4, renewables=0, nonrenewables=9, budgets=0)
-    short, long = (solve(project, "dual-pso", schedules=budget) for budget in (20, 8000))
+    short, long = (
+        solve(project, "dual-pso", schedules=budget, params={"particles": 4}) for budget in (400, 8000)
+    )
+    assert {step.objective for step in short.history} - {step.objective for step in long.history}
     assert 32 < len(long.history) <= 64
     assert long.history[0].objective == short.history[0].objective
     assert long.history[-1].objective == long.objective

@@ -110,6 +110,32 @@ def test_part_one_works_round_other_users_of_a_resource(improve):
     )
 
 
+def test_part_one_may_use_a_late_resource_for_as_long_as_another_does(improve):
+    resources = [renewable("x", 2, due=0, penalty=1), material("m"), material("n", 0)]
+    jobs = [job("a", *SLOWER_IS_CHEAPER), job("b", (4, {"x": 1})), job("c", (9, {}))]
+    assert improve(cheapen_within_float, project_of(resources, jobs), [0] * 3) == (True, [2, 0, 0], [0] * 3)
+
+
+def test_part_one_spends_a_budget_only_once(improve):
+    resources = [renewable("x", 2), material("m"), material("n", 0, capacity=1)]
+    jobs = [job("a", *SLOWER_IS_CHEAPER), job("b", *SLOWER_IS_CHEAPER), job("c", (4, {}))]
+    assert improve(cheapen_within_float, project_of(resources, jobs), [0] * 3) == (True, [2, 1, 0], [0] * 3)
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_part_one_is_repeated_while_it_gains(form):
+    """The cheap mode of a fits only once b, which comes after it, has let go of x."""
+    jobs = [
+        job("a", (2, {"m": 5}), (2, {"x": 1})),
+        job("b", (1, {"x": 1, "m": 5}), (2, {}), release=1),
+        job("c", (3, {})),
+    ]
+    swarm = swarm_in(form, project_of([renewable("x", 1), material("m")], jobs), part_one=1)
+    set_modes(swarm.instance, swarm.members[0].mode, [0, 0, 0])
+    modified_pso.schedule(swarm, 0)
+    assert outcome(swarm) == ([1, 1, 0], [0, 1, 0])
+
+
 @pytest.mark.parametrize(("due", "saves"), [(8, True), (12, False)])
 def test_the_left_shift_slides_but_does_not_jump(improve, due, saves):
     jobs = [
@@ -147,6 +173,13 @@ def test_part_two_pays_nothing_for_a_resource_that_another_keeps_anyway(improve)
     resources = [renewable("x", 2, due=0, penalty=100), material("m"), material("n", 0)]
     jobs = [job("a", *SLOWER_IS_CHEAPER), job("b", (4, {"x": 1}))]
     assert improve(cheapen_endings, project_of(resources, jobs), [0, 0]) == (None, [2, 0], [0, 0])
+
+
+def test_part_two_pays_a_penalty_only_once(improve):
+    resources = [renewable("x", 3, due=2, penalty=2), material("m")]
+    jobs = [job(name, (1, {"x": 1, "m": saving}), (4, {"x": 1})) for name, saving in (("a", 9), ("b", 1))]
+    jobs.append(job("c", (2, {"x": 1})))
+    assert improve(cheapen_endings, project_of(resources, jobs), [0] * 3) == (None, [1, 1, 0], [0] * 3)
 
 
 @pytest.mark.parametrize("form", FORMS)
