@@ -12,6 +12,7 @@ from gpusched._model.result import SCALAR_KEYS, Result
 if TYPE_CHECKING:
     import pandas
 
+    from gpusched._io.files import StrPath
     from gpusched._outcomes import Outcomes
 
 
@@ -45,8 +46,30 @@ class Results(Sequence[Result]):
     def __repr__(self) -> str:
         return f"<Results of {len(self):,} runs>"
 
-    def to_frame(self) -> "pandas.DataFrame":
-        """A row for each run, with the results' scalar keys. A missing number is NaN."""
+    def to_frame(self, reference: "StrPath | None" = None) -> "pandas.DataFrame":
+        """A row for each run, with the results' scalar keys. A missing number is NaN.
+
+        `reference` is a file of best known values. It adds `best_known`, `gap` in percent, and `record`,
+        which is "beats" or "contradicts" where a result does.
+        """
+        frame = self._scalars()
+        return frame if reference is None else frame.join(self._compared(frame, reference))
+
+    def _compared(self, frame: "pandas.DataFrame", reference: "StrPath") -> "pandas.DataFrame":
+        import pandas
+
+        from gpusched._references import Comparison, compare, read_references
+
+        references = read_references(reference)
+        by_part = ((references.of(part.project), len(part)) for part in self._parts)
+        records = (record for record, runs in by_part for _ in range(runs))
+        found = frame[["status", "objective", "lower_bound"]].astype(object)
+        rows = found.where(found.notna(), None).itertuples(index=False)
+        compared = [compare(record, *row) for record, row in zip(records, rows, strict=True)]
+        table = pandas.DataFrame(compared, columns=Comparison._fields)
+        return table.astype({"best_known": float, "gap": float})
+
+    def _scalars(self) -> "pandas.DataFrame":
         import pandas
 
         if not self._parts:

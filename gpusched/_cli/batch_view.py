@@ -6,13 +6,14 @@ from itertools import islice
 from statistics import fmean
 from typing import get_args
 
+from gpusched._cli.reference_view import Records, reference_cells, show_gaps
 from gpusched._cli.terminal import amount, count, label, say, say_table
 from gpusched._model.result import Result, Status
 
 _REASONS_SHOWN = 5
 
 
-def show_batch(results: Sequence[Result], seconds: float) -> None:
+def show_batch(results: Sequence[Result], seconds: float, records: Records | None = None) -> None:
     several_sets = len({result.set for result in results}) > 1
     names = [label(result.set if several_sets else None, result.instance) for result in results]
     rows = [
@@ -21,14 +22,17 @@ def show_batch(results: Sequence[Result], seconds: float) -> None:
             result.status,
             amount(result.objective),
             amount(result.lower_bound),
+            *(reference_cells(result, records[run]) if records else ()),
             f"{result.schedules:,}",
             f"{result.seconds:.3f}",
         )
-        for name, result in zip(names, results, strict=True)
+        for run, (name, result) in enumerate(zip(names, results, strict=True))
     ]
-    say_table(("Project", "Status", "Objective", "Bound", "Schedules", "Seconds"), rows, "<<>>>>")
+    compared = ("Best known", "Gap") if records else ()
+    header = ("Project", "Status", "Objective", "Bound", *compared, "Schedules", "Seconds")
+    say_table(header, rows, "<<".ljust(len(header), ">"))
     _show_reasons(names, results)
-    _show_summary(results, seconds)
+    _show_summary(results, seconds, records)
 
 
 def _show_reasons(names: Sequence[str], results: Sequence[Result]) -> None:
@@ -47,13 +51,15 @@ def _show_reasons(names: Sequence[str], results: Sequence[Result]) -> None:
         say(f"and {rest:,} more; --json and --output give every reason")
 
 
-def _show_summary(results: Sequence[Result], seconds: float) -> None:
+def _show_summary(results: Sequence[Result], seconds: float, records: Records | None) -> None:
     statuses = Counter(result.status for result in results)
     tally = ", ".join(f"{statuses[status]:,} {status}" for status in get_args(Status) if statuses[status])
     say()
     say(f"{count(len(results), 'project')}: {tally}", bold=True)
     if objectives := [result.objective for result in results if result.objective is not None]:
         say(f"Mean objective {fmean(objectives):,.2f}, over the {len(objectives):,} with a schedule")
+    if records:
+        show_gaps(results, records)
     schedules, first = sum(result.schedules for result in results), results[0]
     say(f"{count(schedules, 'schedule')} by {first.algorithm} on {first.backend}, seed {first.seed}")
     searching = sum(result.seconds for result in results)

@@ -4,31 +4,35 @@ import json
 import os
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from gpusched._cli.result_files import read_results
 from gpusched._errors import InputError
 from gpusched._model.project import Project
 from gpusched._model.result import Result
 
+if TYPE_CHECKING:
+    from gpusched._references import Comparison
+
 
 class Run(NamedTuple):
     project: Project
     result: Result
+    comparison: "Comparison | None" = None  # with --reference
 
 
-def json_line(result: Result) -> str:
+def json_line(run: Run) -> str:
     """In ASCII, which every shell and editor passes on unchanged."""
-    return json.dumps(result.to_dict())
+    return json.dumps(run.result.to_dict() | (run.comparison._asdict() if run.comparison else {}))
 
 
 def _json(runs: Sequence[Run]) -> bytes:
-    objects = ",\n".join(json_line(run.result) for run in runs)
+    objects = ",\n".join(json_line(run) for run in runs)
     return (f"{objects}\n" if len(runs) == 1 else f"[\n{objects}\n]\n").encode()
 
 
 def _json_lines(runs: Sequence[Run]) -> bytes:
-    return "".join(f"{json_line(run.result)}\n" for run in runs).encode()
+    return "".join(f"{json_line(run)}\n" for run in runs).encode()
 
 
 _RENDERERS: dict[str, Callable[[Sequence[Run]], bytes]] = {".json": _json, ".jsonl": _json_lines}

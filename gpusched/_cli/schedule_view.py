@@ -11,7 +11,7 @@ _NARROWEST_TIMELINE = 16
 _WIDEST_TIMELINE = 100
 
 
-def show_schedule(project: Project, result: Result) -> None:
+def show_schedule(project: Project, result: Result, more_facts: Sequence[tuple[str, str]] = ()) -> None:
     say(f"{label(result.set, result.instance)} ({project.objective})", bold=True)
     say()
     facts = [("Status", f"{result.status}: {result.reason}" if result.reason else result.status)]
@@ -23,6 +23,7 @@ def show_schedule(project: Project, result: Result) -> None:
         facts.append(("Makespan" if project.objective == "makespan" else "Cost", amount(result.objective)))
     if result.lower_bound is not None:
         facts.append(("Lower bound", amount(result.lower_bound)))
+    facts += more_facts
     if result.activities and project.objective != "makespan":
         facts.append(("Makespan", amount(verdict.makespan)))
     work = f"{count(result.schedules, 'schedule')} in {result.seconds:,.3f} s"

@@ -3,20 +3,23 @@
 from collections.abc import Sequence
 from pathlib import Path
 from time import perf_counter
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from gpusched._cli import options
-from gpusched._cli.batch_view import show_batch
 from gpusched._cli.exits import Exit, leave
 from gpusched._cli.inputs import read_projects
 from gpusched._cli.outputs import Run, json_line, require_writable, write_outputs
 from gpusched._cli.progress import library_notices, progress_bar
 from gpusched._cli.schedule_view import show_schedule
 from gpusched._cli.terminal import complain, count, notify, say
+from gpusched._cli.warm_starts import read_warm_starts
 from gpusched._errors import InputError
 from gpusched._model.project import Project
+
+if TYPE_CHECKING:
+    from gpusched._cli.reference_view import Records
 
 
 @click.command(short_help="Find schedules for one project or many.")
@@ -35,6 +38,8 @@ from gpusched._model.project import Project
 )
 @click.option("--backend", metavar="B", default="auto", help="Where to search: cpu or auto. Default: auto.")
 @click.option("--threads", metavar="T", type=int, help="Use T threads. Default: one per core.")
+@click.option("--warm-start", metavar="RESULT", type=options.PATH, help="Improve on earlier results.")
+@click.option("--reference", metavar="FILE", type=options.PATH, help="Show gaps to best known values.")
 @options.capacity_option
 @options.json_option
 @options.output_option
@@ -42,6 +47,8 @@ def solve(
     paths: Sequence[Path],
     algorithm: str,
     seed: int,
+    warm_start: Path | None,
+    reference: Path | None,
     capacities: dict[str, int],
     as_json: bool,
     outputs: Sequence[Path],
@@ -53,15 +60,22 @@ def solve(
     schedules so far.
     """
     from gpusched._algorithms import find_algorithm
+    from gpusched._references import read_references
 
     find_algorithm(algorithm)  # a typing mistake should not have to wait for the files
-    require_writable(outputs, inputs=paths)
+    require_writable(outputs, inputs=[*paths, reference] if reference else paths)
+    references = read_references(reference) if reference else None
     projects, errors = read_projects(paths, capacities)
     projects, misfits = _that_fit(algorithm, projects)
     for error in errors + misfits:
         complain(error)
     if projects:
-        solve_and_report(projects, as_json, outputs, algorithm=algorithm, seeds=(seed,), **settings)
+        records = [references.of(project) for project in projects] if references else None
+        if records and not any(records):
+            notify(f"{reference} lists none of these projects, by set and instance.")
+        if warm_start:
+            settings["warm_start"] = read_warm_starts(warm_start, projects)
+        solve_and_report(projects, as_json, outputs, records, algorithm=algorithm, seeds=(seed,), **settings)
     if errors or misfits:
         if projects:
             notify(f"Some input was left out: see the {count(len(errors + misfits), 'error')} above.")
@@ -88,9 +102,16 @@ def _that_fit(algorithm_name: str, projects: list[Project]) -> tuple[list[Projec
 
 
 def solve_and_report(
-    projects: Sequence[Project], as_json: bool, outputs: Sequence[Path], **settings: Any
+    projects: Sequence[Project],
+    as_json: bool,
+    outputs: Sequence[Path],
+    records: "Records | None" = None,
+    **settings: Any,
 ) -> None:
     """`settings` are for `solve_many`, with one seed."""
+    from gpusched._cli.batch_view import show_batch
+    from gpusched._cli.reference_view import comparison, point_out_records, reference_facts
+
     with library_notices(), progress_bar("Solving") as report:
         from gpusched._solve import solve_many
 
@@ -100,16 +121,23 @@ def solve_and_report(
     if results.interrupted and not any(result.schedules for result in results):
         raise KeyboardInterrupt  # nothing was found that should replace an earlier output
     runs = [Run(*pair) for pair in zip(projects, results, strict=True)]
+    if records:
+        runs = [
+            run._replace(comparison=comparison(run.result, record))
+            for run, record in zip(runs, records, strict=True)
+        ]
 
     failures = write_outputs(outputs, runs)  # first, so that a closed pipe loses nothing
     try:
         if as_json:
             for run in runs:
-                say(json_line(run.result))
+                say(json_line(run))
         elif len(runs) == 1:
-            show_schedule(*runs[0])
+            show_schedule(projects[0], results[0], reference_facts(results[0], records[0]) if records else ())
         else:
-            show_batch(results, seconds)
+            show_batch(results, seconds, records)
+        if records:
+            point_out_records(results, records)
     finally:
         for failure in failures:
             complain(failure)

@@ -1,0 +1,56 @@
+"""Pairs projects with their earlier results, for `solve --warm-start`."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from gpusched._cli.result_files import Entry, read_results
+from gpusched._cli.terminal import count, label, notify
+from gpusched._errors import InputError
+from gpusched._model.project import Project
+
+
+def read_warm_starts(path: Path, projects: Sequence[Project]) -> list[dict[str, Any] | None]:
+    """The best earlier schedule of each project, or None."""
+    entries = read_results(path)
+    by_name = defaultdict(list)
+    for entry in entries:
+        by_name[entry.fields.get("instance")].append(entry)
+    # With one project on each side the pairing is the user's own, even if a file has been renamed.
+    if len(projects) == 1 and len({(it.fields.get("set"), it.fields.get("instance")) for it in entries}) == 1:
+        matches = [entries]
+    else:
+        matches = [_entries_for(project, by_name[project.name], path) for project in projects]
+    if not any(matches):
+        raise InputError(f"{path}: none of its results is for these projects, by set and instance")
+    chosen = [_best(*pair) for pair in zip(projects, matches, strict=True)]
+    if cold := chosen.count(None):
+        notify(f"{path} has no schedule for {count(cold, 'project')}, which will start afresh.")
+    return chosen
+
+
+def _entries_for(project: Project, namesakes: list[Entry], path: Path) -> list[Entry]:
+    matches = [each for each in namesakes if each.fields.get("set") == project.set] or [
+        each for each in namesakes if project.set is None or each.fields.get("set") is None
+    ]
+    if len(sets := {repr(each.fields.get("set")) for each in matches}) > 1:
+        raise InputError(f"{path}: {project.name!r} is ambiguous: it is in {' and '.join(sorted(sets))}")
+    return matches
+
+
+def _best(project: Project, entries: list[Entry]) -> dict[str, Any] | None:
+    """Costs may have changed since the results were written, so each is priced afresh."""
+    from gpusched._io import naming
+    from gpusched._model.checker import check
+
+    priced = []
+    for source, fields in entries:
+        if fields["activities"]:
+            with naming(source):
+                verdict = check(project, {"activities": fields["activities"]})
+                if verdict.violations or verdict.objective is None:
+                    name = label(project.set, project.name)
+                    raise InputError(f"this is not a valid schedule of {name}: {verdict.violations[0]}")
+            priced.append((verdict.objective, fields))
+    return min(priced, key=lambda pair: pair[0])[1] if priced else None

@@ -1,0 +1,118 @@
+from pathlib import Path
+
+import pytest
+
+from gpusched import InputError, Project, solve_many
+from gpusched._references import Record, References, compare, gap, read_references
+from tests.cli.samples import shed
+
+PUBLIC = Path(__file__).parents[3] / "shared" / "benchmarks"
+
+
+def read(tmp_path, content, name="values.txt"):
+    (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+    return list(read_references(tmp_path / name))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "set,instance,lower_bound,best_known\ns,a,2,3.5\ns,b,,infeasible\n",
+        "Records\n\nFamily;Instance;Lower bound;Best known;\ns;a.sm;2;3,5;\n;;;;\ns;b;NA;Infeasible;\n",
+        'best_known\tlb\tinstance\tset\r\n"3.5"\t2.0\t a \ts\r\ninfeasible\t\tb\ts\r\n'.encode("utf-16"),
+    ],
+)
+def test_tables_as_people_save_them(tmp_path, content):
+    assert read(tmp_path, content) == [Record("s", "a", 3.5, 2), Record("s", "b", None, None, True)]
+
+
+def test_ghent_table(tmp_path):
+    content = (
+        b"Title;J12\nFormat;mm\nID;Ref1;LB value;UB value;OPT value;CPM\n1;j121_1.mm;8;9;;7\n"
+        b"2;j121_2.mm;5;6;6;4\n# Record sets:\nID;1\n# Author(s); J\xe9r\xf4me\n"
+    )
+    assert read(tmp_path, content) == [
+        Record("j12mm", "j121_1", 9, 8, critical_path=7),
+        Record("j12mm", "j121_2", 6, 6, critical_path=4),
+    ]
+
+
+def test_psplib_lists(tmp_path):
+    optima = (
+        "Instance Set :J12\nType :MM\n Paramter Instance Makespan CPU-Time\n---\n 1, 2,\t16384, 0.0\n3 4 9 1"
+    )
+    assert read(tmp_path, optima) == [
+        Record("j12mm", "j121_2", None, infeasible=True),
+        Record("j12mm", "j123_4", 9, 9),
+    ]
+    best = "Par Inst Makespan Date Author\n===\n1\t2\t70\tMon Jan 1 2001 S\xf6ren\n".encode("latin-1")
+    assert read(tmp_path, b"solutionlist data/j90hrs.sm\n" + best) == [Record("j90", "j901_2", 70)]
+    assert read(tmp_path, best, "j90hrs.sm") == [Record("j90", "j901_2", 70)]
+    with pytest.raises(InputError, match="which set"):
+        read(tmp_path, best)
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("", "no values"),
+        ("a,1,x", "line 2: expected a number"),
+        ("a,1,inf", "line 2: expected a number"),
+        ("a,1,2\na,1,3", "lines 2 and 3 differ"),
+        ("a,4,3", "lower bound 4 is above"),
+        ('a,1,"1,234"', "thousands or decimals"),
+        ("a,1,1,234", "this row has 4"),
+        ("a,1", "this row has 2"),
+    ],
+)
+def test_bad_tables(tmp_path, rows, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, f"instance,lower_bound,best_known\n{rows}\n")
+
+
+def test_matching():
+    single, multi, mmlib = Record("j30", "j301_1", 1), Record("j30mm", "j301_1", 2), Record("m", "J501_1", 3)
+    references = References([single, multi, mmlib], "file")
+    assert references.find("J30.sm", "j301_1") == single
+    assert references.find("j30.mm", "j301_1") == multi
+    assert references.find("my sample", "j501_1") == references.find(None, "J501_1") == mmlib
+    assert references.find("j30", "J501_1") is None
+    for unknown in (None, "my sample"):
+        with pytest.raises(InputError, match=r"ambiguous.*'j30' and 'j30mm'"):
+            references.find(unknown, "j301_1")
+
+
+def test_a_multi_mode_list_is_not_for_its_single_mode_namesakes():
+    references = References([record := Record("j30mm", "j301_1", 2)], "file")
+    assert references.find("j30", "j301_1") is None
+    assert references.find(None, "j301_1", multi_mode=False) is None
+    assert references.of(Project.from_dict(shed("j301_1"))) == record
+
+
+def test_gaps_and_findings():
+    assert [gap(11, 10), gap(0, 0), gap(1, 0), gap(None, 10), gap(1, None)] == [10, 0, None, None, None]
+    record = Record(None, "a", 10, 8)
+    assert compare(record, "feasible", 10, 7) == (10, 0, None)
+    assert compare(record, "feasible", 8, 7) == (10, -20, "beats")
+    for result in [("feasible", 7, 7), ("infeasible", None, None), ("optimal", 11, 11)]:
+        assert compare(record, *result).record == "contradicts"
+    assert compare(Record(None, "a", None, infeasible=True), "feasible", 9, 7).record == "contradicts"
+
+
+def test_frame(tmp_path):
+    (path := tmp_path / "best.csv").write_text("instance,best_known\na,20\nc,20\n")
+    projects = [Project.from_dict(each) for each in (shed("a"), shed("b"), shed("c", deadline=2))]
+    frame = solve_many(projects, seeds=(0, 1), schedules=100, threads=1).to_frame(reference=path)
+    assert frame.best_known.fillna(-1).tolist() == [20, 20, -1, -1, 20, 20]
+    assert frame.gap.fillna(-1).tolist() == [-12.5, -12.5, -1, -1, -1, -1]
+    assert frame.record.fillna("").tolist() == ["beats", "beats", "", "", "contradicts", "contradicts"]
+    assert "gap" in solve_many([]).to_frame(reference=path)
+
+
+@pytest.mark.skipif(not PUBLIC.is_dir(), reason="needs the public sets")
+@pytest.mark.parametrize(("name", "rows"), [("J60.csv", 480), ("j10opt.mm", 536), ("j30hrs.mm", 552)])
+def test_published_lists_agree_with_the_table(name, rows):
+    table = read_references(PUBLIC / "reference.csv")
+    listed = [each for each in read_references(PUBLIC / "solution-lists" / name) if not each.infeasible]
+    assert len(listed) == rows
+    assert all(table.find(each.set, each.instance).best_known == each.best_known for each in listed)
