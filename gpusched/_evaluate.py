@@ -1,6 +1,6 @@
 """Decodes whole populations for users' own searches."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NoReturn
 
 import numpy as np
@@ -9,12 +9,14 @@ from numpy.typing import ArrayLike, NDArray
 from gpusched._arguments import a_project, one_of, thread_count
 from gpusched._backends import choose_backend
 from gpusched._errors import InputError
-from gpusched._model.arrays import to_arrays
+from gpusched._model.arrays import UNLIMITED, to_arrays
 from gpusched._model.caching import per_project
+from gpusched._model.limits import MAX_PERIODS, OBJECTIVE_LIMIT
 from gpusched._model.preprocess import without_idle_resources
 from gpusched._model.project import Project
 from gpusched_kernels.backends.cpu_rows import RowDecoder
-from gpusched_kernels.decode.packing import pack
+from gpusched_kernels.decode.investment.rows import NOT_WORKED
+from gpusched_kernels.decode.packing import first_pieces, pack
 from gpusched_kernels.decode.population import SCHEMES
 from gpusched_kernels.decode.rows import BAD_ROW, CANNOT_RUN
 
@@ -28,6 +30,22 @@ class Batch:
     objective: NDArray[np.float64]
     excess: NDArray[np.int64]  # over the budgets and the deadline
     feasible: NDArray[np.bool_]
+    levels: NDArray[np.int64] | None = (
+        None  # the peak use of each renewable resource, for resource investment
+    )
+    _periods: NDArray[np.int32] | None = field(default=None, repr=False)
+    _first_piece: NDArray[np.int64] | None = field(default=None, repr=False)
+
+    def intervals(self, row: int) -> list[list[tuple[int, int]]]:
+        """By activity, when it works in that row: one interval, or several if it pauses."""
+        spans = [[span] for span in zip(self.starts[row].tolist(), self.finishes[row].tolist(), strict=True)]
+        if self._periods is None or self._first_piece is None or self.starts[row, 0] < 0:
+            return spans
+        for activity, periods in enumerate(np.split(self._periods[row], self._first_piece[1:-1])):
+            if len(worked := periods[periods != NOT_WORKED]):
+                runs = np.split(worked, np.flatnonzero(np.diff(worked) > 1) + 1)
+                spans[activity] = [(int(run[0]), int(run[-1]) + 1) for run in runs]
+        return spans
 
 
 def evaluate(
@@ -35,6 +53,8 @@ def evaluate(
     orders: ArrayLike,
     modes: ArrayLike | None = None,
     *,
+    levels: ArrayLike | None = None,
+    targets: ArrayLike | None = None,
     scheme: str = "serial",
     backend: str = "auto",
     threads: int | None = None,
@@ -44,15 +64,25 @@ def evaluate(
     Each row of `orders` is a permutation of the activity indexes, most urgent first; it need not respect
     precedence. `modes` gives each row's mode for each activity, from 0. A row with a mode that needs more
     than a renewable capacity gets times of -1 and an infinite objective.
+
+    For resource investment, `levels` limits each row's use of each renewable resource, in the project's
+    order, as a capacity does; the peak really used is what is charged. `targets` gives the earliest finish
+    wanted of each activity. Where activities may pause, a target holds back the last period alone.
     """
-    if a_project(project).objective == "resource-investment":
-        raise InputError("evaluate does not decode resource-investment projects in this version")
+    investing = a_project(project).objective == "resource-investment"
+    if not investing and (levels is not None or targets is not None):
+        raise InputError(
+            f"levels and targets are for resource-investment, and {project.name} is {project.objective}"
+        )
     chosen_scheme = SCHEMES[one_of("scheme", scheme, tuple(SCHEMES))]
     orders = _matrix("orders", orders, project)
     modes = orders[:0] if modes is None else _matrix("modes", modes, project, len(orders))
+    plans = (
+        (_levels(levels, project, len(orders)), _targets(targets, project, len(orders))) if investing else ()
+    )
 
     choose_backend(backend, threads, orders.size)
-    rows = _decoder(project)(_narrow(orders), _narrow(modes), chosen_scheme, thread_count(threads))
+    rows = _decoder(project)(_narrow(orders), _narrow(modes), chosen_scheme, thread_count(threads), *plans)
     feasible = rows.excess == 0
     objective = rows.objective / to_arrays(project).cost_scale
     if rows.excess.min(initial=0) < 0:
@@ -60,23 +90,59 @@ def evaluate(
             _refuse_row(project, orders, modes, int(row))
         stuck = rows.excess == CANNOT_RUN
         rows.starts[stuck], rows.finishes[stuck], objective[stuck], rows.excess[stuck] = -1, -1, np.inf, 0
-    return Batch(rows.starts, rows.finishes, objective, rows.excess, feasible)
+        if investing:
+            rows.peaks[stuck] = -1
+    use = (rows.peaks, rows.periods, first_pieces(to_arrays(project))) if investing else ()
+    return Batch(rows.starts, rows.finishes, objective, rows.excess, feasible, *use)
 
 
 @per_project
 def _decoder(project: Project) -> RowDecoder:
-    return RowDecoder(pack(without_idle_resources(to_arrays(project))))
+    arrays = to_arrays(project)
+    # A level can make any resource bind.
+    return RowDecoder(
+        pack(arrays if arrays.objective == "resource-investment" else without_idle_resources(arrays))
+    )
 
 
-def _matrix(name: str, values: ArrayLike, project: Project, rows: int | None = None) -> NDArray[Any]:
-    wanted = f"({'population' if rows is None else rows}, {len(project.activities)})"
+def _levels(levels: ArrayLike | None, project: Project, rows: int) -> NDArray[np.int64]:
+    renewables = len(to_arrays(project).capacity)
+    if levels is None:
+        return np.empty((0, renewables), np.int64)
+    array = _matrix("levels", levels, project, rows, renewables)
+    if array.min(initial=0) < 0:
+        row, column = np.argwhere(array < 0)[0]
+        raise InputError(f"levels[{row}, {column}] is {array[row, column]}, but a level cannot be negative")
+    if array.dtype == np.uint64:
+        array = np.minimum(array, UNLIMITED)
+    return np.require(array, np.int64, ("C_CONTIGUOUS", "ALIGNED"))
+
+
+def _targets(targets: ArrayLike | None, project: Project, rows: int) -> NDArray[np.int32]:
+    if targets is None:
+        return np.empty((0, len(project.activities)), np.int32)
+    array, arrays = _matrix("targets", targets, project, rows), to_arrays(project)
+    # Past this, the cost of being late might not be held exactly.
+    affordable = OBJECTIVE_LIMIT // max(1, sum(arrays.tardiness_cost.tolist()))
+    latest = min(MAX_PERIODS, max(arrays.horizon, affordable))
+    if array.max(initial=0) > latest:
+        row, column = np.argwhere(array > latest)[0]
+        raise InputError(f"targets[{row}, {column}] is {array[row, column]}, past the limit of {latest:,}")
+    return _narrow(np.maximum(array, 0))
+
+
+def _matrix(
+    name: str, values: ArrayLike, project: Project, rows: int | None = None, columns: int | None = None
+) -> NDArray[Any]:
+    columns = len(project.activities) if columns is None else columns
+    wanted = f"({'population' if rows is None else rows}, {columns})"
     try:
         array = np.asarray(values)
     except ValueError:
         raise InputError(f"{name} must have the shape {wanted}, but its rows differ in length") from None
-    if array.ndim != 2 or array.shape[1] != len(project.activities) or rows not in (None, len(array)):
+    if array.ndim != 2 or array.shape[1] != columns or rows not in (None, len(array)):
         raise InputError(f"{name} must have the shape {wanted}, not {array.shape}")
-    if array.dtype.kind not in "iu":
+    if array.dtype.kind not in "iu" and columns:
         raise InputError(f"{name} must hold integers, not {array.dtype}")
     return array
 

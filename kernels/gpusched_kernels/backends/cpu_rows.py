@@ -1,6 +1,6 @@
 """Decodes a user's rows on the CPU."""
 
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numba
@@ -12,34 +12,43 @@ from gpusched_kernels.core.bits import smaller
 from gpusched_kernels.core.records import Buffers, side_by_side
 from gpusched_kernels.core.simd import LANES
 from gpusched_kernels.core.store import Store, lay_out
-from gpusched_kernels.decode.records import Individual, Instance, Scratch
+from gpusched_kernels.decode.investment import rows as investment
+from gpusched_kernels.decode.investment.records import PiecePlan, SerialScratch
+from gpusched_kernels.decode.investment.rows import InvestmentRows
+from gpusched_kernels.decode.records import RESOURCE_INVESTMENT, Individual, Instance, Scratch
 from gpusched_kernels.decode.rows import Rows, decode_rows
 
 _ROWS_PER_TASK = 8 * LANES
 _WORK_PER_THREAD = 50_000  # rows x activities; starting a thread for less costs more than it gains
-
-
-def _decode_tasks(
-    instances: Buffers, members: Buffers, lanes: Buffers, rows: Rows, scheme: int, signals: Signals
-) -> None:
-    instance = side_by_side(instances, 0)[0]
-    while not stopped(signals):
-        task = claim_task(signals) * _ROWS_PER_TASK
-        if task >= len(rows.orders):
-            return
-        for first in range(task, smaller(task + _ROWS_PER_TASK, len(rows.orders)), LANES):
-            count = smaller(LANES, len(rows.orders) - first)
-            decode_rows(
-                instance, side_by_side(members, 0), side_by_side(lanes, 0), rows, first, count, scheme
-            )
+_RECORDS = {False: (Individual, Scratch), True: (PiecePlan, SerialScratch)}  # by whether it is investment
 
 
 @cache
-def _kernel() -> Any:
-    nothing = np.zeros((1, 1), np.int32)
-    stores = (Store.example(record).buffers for record in (Instance, Individual, Scratch))
-    arguments = (*stores, Rows.allocate(_read_only(nothing), _read_only(nothing)), 0, new_signals())
-    return compile_for_cpu(_decode_tasks, tuple(map(numba.typeof, arguments)), "the decoders", _nrt=False)
+def _kernel(investing: bool) -> Any:
+    decode: Any = investment.decode_rows if investing else decode_rows
+
+    def decode_tasks(
+        instances: Buffers, members: Buffers, lanes: Buffers, rows: Rows, scheme: int, signals: Signals
+    ) -> None:
+        instance = side_by_side(instances, 0)[0]
+        while not stopped(signals):
+            task = claim_task(signals) * _ROWS_PER_TASK
+            if task >= len(rows.orders):
+                return
+            for first in range(task, smaller(task + _ROWS_PER_TASK, len(rows.orders)), LANES):
+                count = smaller(LANES, len(rows.orders) - first)
+                decode(instance, side_by_side(members, 0), side_by_side(lanes, 0), rows, first, count, scheme)
+
+    narrow, wide = (_read_only(np.zeros((1, 1), dtype)) for dtype in (np.int32, np.int64))
+    rows = (
+        InvestmentRows.allocate(narrow, narrow, wide, narrow, 1)
+        if investing
+        else Rows.allocate(narrow, narrow)
+    )
+    stores = (Store.example(record).buffers for record in (Instance, *_RECORDS[investing]))
+    signature = tuple(map(numba.typeof, (*stores, rows, 0, new_signals())))
+    name = "the investment decoders" if investing else "the decoders"
+    return compile_for_cpu(decode_tasks, signature, name, _nrt=False)
 
 
 def _read_only(array: Any) -> Any:
@@ -55,12 +64,16 @@ class RowDecoder:
     def __init__(self, instance: Store[Instance]) -> None:
         self._instance = instance.buffers
         sizes = instance.constants()
+        self._investing, self._pieces = bool(sizes["objective"][0] == RESOURCE_INVESTMENT), sizes["pieces"][0]
         self._templates = [
-            Store.allocate(kind, lay_out(kind, sizes, count=LANES)) for kind in (Individual, Scratch)
+            Store.allocate(kind, lay_out(kind, sizes, count=LANES)) for kind in _RECORDS[self._investing]
         ]
 
-    def __call__(self, orders: Any, modes: Any, scheme: int, threads: int) -> Rows:
-        kernel, rows = _kernel(), Rows.allocate(_read_only(orders), _read_only(modes))
+    def __call__(self, orders: Any, modes: Any, scheme: int, threads: int, *plans: Any) -> Any:
+        """Gives `Rows`, or for resource investment, where `plans` is levels and targets, `InvestmentRows`."""
+        kernel, given = _kernel(self._investing), [_read_only(array) for array in (orders, modes, *plans)]
+        allocate: Any = partial(InvestmentRows.allocate, pieces=self._pieces) if plans else Rows.allocate
+        rows = allocate(*given)
 
         def work(thread: int, signals: Signals) -> None:
             kernel(

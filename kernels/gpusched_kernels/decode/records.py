@@ -10,6 +10,7 @@ import numpy as np
 
 from gpusched_kernels.core.records import (
     CACHE_LINE,
+    Extent,
     Matrix,
     Record,
     Sizes,
@@ -36,6 +37,10 @@ def with_sentinel(sizes: Sizes) -> Any:
 
 def _modes_with_sentinel(sizes: Sizes) -> Any:
     return sizes["modes"] + 1
+
+
+def _if_investing(size: str) -> Extent:
+    return lambda sizes: (sizes["objective"] == RESOURCE_INVESTMENT) * sizes[size]
 
 
 class Instance(Record, read_only=True):
@@ -90,6 +95,21 @@ class Instance(Record, read_only=True):
     idle_load: Vector = vector(np.uint32, "words")
     guards: Vector = vector(np.uint32, "words")
     stop_bits: int = constant()
+
+    # Resource investment; the arrays are empty under other objectives. See `investment.levels`.
+    places: int = constant()  # in the longest list of pieces
+    level_words: int = constant()
+    level_bits: int = constant()  # in a field, below its guard bit
+    level_guards: int = constant()
+    due: Vector = vector(np.int32, _if_investing("activities"))
+    earliness_cost: Vector = vector(np.int64, _if_investing("activities"))
+    lateness_cost: Vector = vector(np.int64, _if_investing("activities"))
+    level_cost: Vector = vector(np.int64, _if_investing("renewables"))
+    ceiling: Vector = vector(np.int64, _if_investing("renewables"))  # the highest level that can be of use
+    level_word: Vector = vector(np.uint8, _if_investing("renewables"))
+    level_shift: Vector = vector(np.uint8, _if_investing("renewables"))
+    demand: Matrix = matrix(np.int32, _if_investing("renewables"), "modes")
+    level_demand: Matrix = matrix(np.int64, "level_words", "modes")
 
 
 class Individual(Record):

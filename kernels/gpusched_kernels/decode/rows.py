@@ -69,6 +69,17 @@ def _read_modes(instance: Instance, individual: Individual, rows: Rows, row: int
 
 
 @inlined
+def read_row(
+    instance: Instance, individual: Individual, scratch: Scratch, rows: Rows, row: int, scheme: int
+) -> None:
+    reset_sentinel(instance, individual)
+    is_permutation = _read_order(instance, individual, scratch, rows, row)
+    rows.excess[row] = 0 if is_permutation & _read_modes(instance, individual, rows, row) else BAD_ROW
+    if scheme == SERIAL and not respects_precedence(instance, scratch):
+        repair(instance, individual, scratch)
+
+
+@inlined
 def _can_run(instance: Instance, individual: Individual) -> bool:
     executable = 1
     if not instance.all_executable:
@@ -78,7 +89,7 @@ def _can_run(instance: Instance, individual: Individual) -> bool:
 
 
 @inlined
-def _write(instance: Instance, individual: Individual, rows: Rows, row: int) -> None:
+def write_row(instance: Instance, individual: Individual, rows: Rows, row: int) -> None:
     for activity in range(instance.activities):
         rows.starts[row, activity] = individual.start[activity]
     for activity in range(instance.activities):
@@ -100,14 +111,7 @@ def decode_rows(
 ) -> None:
     scratch = lanes[thread_index()]
     for index in mine(count):
-        individual, row = members[index], first + index
-        reset_sentinel(instance, individual)
-        valid = _read_order(instance, individual, scratch, rows, row) & _read_modes(
-            instance, individual, rows, row
-        )
-        rows.excess[row] = 0 if valid else BAD_ROW
-        if scheme == SERIAL and not respects_precedence(instance, scratch):
-            repair(instance, individual, scratch)
+        read_row(instance, members[index], scratch, rows, first + index, scheme)
     decode_population(instance, members, lanes, count, scheme)
     for index in mine(count):
-        _write(instance, members[index], rows, first + index)
+        write_row(instance, members[index], rows, first + index)
