@@ -1,0 +1,62 @@
+"""Saving generated projects, without ever replacing a file that differs."""
+
+import csv
+import io
+import os
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from gpusched._errors import InputError
+from gpusched._generate.planted import PlantedProject
+from gpusched._io import json_project, naming, psplib_writer, read_bytes, write_atomically
+from gpusched._model.project import Project
+
+SUFFIXES = (".json", ".sm", ".mm")
+REFERENCE = "reference.csv"
+
+
+def save_one(project: Project, path: Path) -> None:
+    _save(path.parent, {path.name: _rendered(project, path.suffix.lower())})
+
+
+def save_set(projects: Sequence[Project], folder: Path, suffix: str) -> None:
+    """A file for each project, and the optima of planted ones in a reference file."""
+    files, taken = {}, set()
+    for project in projects:
+        name = re.sub(r"[^\w.+-]", "_", project.name).lstrip(".") + suffix
+        if name.casefold() in taken:
+            raise InputError(f"two projects would be saved as {name}; give each set a folder of its own")
+        taken.add(name.casefold())
+        files[name] = _rendered(project, suffix)
+    if planted := [project for project in projects if isinstance(project, PlantedProject)]:
+        files[REFERENCE] = _reference(planted, Path(os.path.abspath(folder)).name)  # noqa: PTH100 (as readers do)
+    _save(folder, files)
+
+
+def _rendered(project: Project, suffix: str) -> bytes:
+    if suffix == ".json":
+        return json_project.render(project).encode()
+    with naming(project.name):
+        return psplib_writer.render(project, multi_mode=suffix == ".mm").encode()
+
+
+def _reference(projects: Sequence[PlantedProject], set_name: str) -> bytes:
+    text = io.StringIO()
+    table = csv.writer(text, lineterminator="\n")
+    table.writerow(["set", "instance", "lower_bound", "best_known"])
+    table.writerows([set_name, project.name, project.optimum, project.optimum] for project in projects)
+    return text.getvalue().encode()
+
+
+def _save(folder: Path, files: dict[str, bytes]) -> None:
+    with naming(folder):
+        if folder.exists() and not folder.is_dir():
+            raise InputError("this is a file, not a folder")
+        folder.mkdir(parents=True, exist_ok=True)
+        existing = [name for name in files if (folder / name).is_file()]
+    for name in existing:
+        if read_bytes(folder / name) != files.pop(name):
+            raise InputError(f"{folder / name} exists and differs; remove it or choose another --output")
+    for name, content in files.items():
+        write_atomically(folder / name, content)
