@@ -1,6 +1,7 @@
 """What a format is given to recognise and to parse."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import PurePosixPath
 
@@ -15,11 +16,25 @@ class NotAProjectError(InputError):
 
 
 @dataclass(frozen=True)
+class ReadOptions:
+    """What the user says beside the file. All but `capacities` is for task tables."""
+
+    capacities: Mapping[str, int] = field(default_factory=dict)
+    round_up: bool = False
+    min_crew: int | None = None
+    max_crew: int | None = None
+    ignore_columns: tuple[str, ...] = ()
+    encoding: str | None = None
+    quiet: bool = False  # no remarks on what was left out
+
+
+@dataclass(frozen=True)
 class Document:
     """A file's name, and its content or the start of it."""
 
     filename: str
     data: bytes
+    options: ReadOptions = field(default_factory=ReadOptions)
 
     @property
     def stem(self) -> str:

@@ -2,14 +2,14 @@
 
 import operator
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
-from typing import SupportsIndex
+from typing import Any, SupportsIndex, TypedDict, Unpack
 
 from gpusched._errors import InputError, did_you_mean
-from gpusched._io.document import Document, NotAProjectError
+from gpusched._io.document import Document, NotAProjectError, ReadOptions
 from gpusched._io.files import StrPath, naming, read_rest
 from gpusched._io.recognition import recognise
 from gpusched._io.sources import Source, sources_of
@@ -19,14 +19,24 @@ from gpusched._model.project import Project
 Capacities = Mapping[str, int]
 
 
-def read(path: StrPath, capacities: Capacities | None = None) -> Project:
-    """Read one project from a JSON, PSPLIB, MMLIB or Patterson file, recognised by its content.
+class TableOptions(TypedDict, total=False):
+    round_up: bool
+    min_crew: int | None
+    max_crew: int | None
+    ignore_columns: Iterable[str]
+    encoding: str | None
 
-    `capacities` maps resource names to capacities that replace the file's.
+
+def read(path: StrPath, capacities: Capacities | None = None, **table: Unpack[TableOptions]) -> Project:
+    """Read one project from a JSON, CSV, XLSX, PSPLIB, MMLIB or Patterson file, recognised by its content.
+
+    `capacities` maps resource names to capacities that replace the file's. The keywords are for task tables:
+    `round_up`, `min_crew` and `max_crew` say how man-days may be staffed, `ignore_columns` lists titles to
+    leave out, and `encoding` names a CSV file's code page.
     """
     if os.path.isdir(_checked(path)):  # noqa: PTH112 (Path.is_dir raises where permission is lacking)
         raise InputError(f"{path}: this is a folder; name one project in it, or use read_many")
-    first, *others = islice(scan(path, capacities), 2)
+    first, *others = islice(scan(path, capacities, **table), 2)
     if others:
         raise InputError(f"{path}: this archive holds several projects; name one project, or use read_many")
     if isinstance(first, InputError):
@@ -34,30 +44,34 @@ def read(path: StrPath, capacities: Capacities | None = None) -> Project:
     return first
 
 
-def read_many(path: StrPath, capacities: Capacities | None = None) -> list[Project]:
+def read_many(
+    path: StrPath, capacities: Capacities | None = None, **table: Unpack[TableOptions]
+) -> list[Project]:
     """Read every project in a folder, a zip or tar archive, or one file, in natural order of their paths.
 
     Files that are not projects are skipped; a project that cannot be read raises `InputError`.
     """
     projects = []
-    for outcome in scan(path, capacities):
+    for outcome in scan(path, capacities, **table):
         if isinstance(outcome, InputError):
             raise outcome
         projects.append(outcome)
     return projects
 
 
-def scan(path: StrPath, capacities: Capacities | None = None) -> Iterator[Project | InputError]:
+def scan(
+    path: StrPath, capacities: Capacities | None = None, **table: Unpack[TableOptions]
+) -> Iterator[Project | InputError]:
     """Like `read_many`, but yields each error in its file's place and never raises. Yields at least once."""
     try:
         path = _checked(path)
-        overrides = _checked_capacities({} if capacities is None else capacities)
+        options = _checked_options({} if capacities is None else capacities, table)
     except InputError as error:
         yield error
         return
     found = False
     for source in sources_of(Path(path)):
-        outcome = source if isinstance(source, InputError) else _outcome(source, overrides)
+        outcome = source if isinstance(source, InputError) else _outcome(source, options)
         if outcome is not None:
             found = True
             yield outcome
@@ -65,16 +79,26 @@ def scan(path: StrPath, capacities: Capacities | None = None) -> Iterator[Projec
         yield InputError(f"{path}: no project files found in it")
 
 
-def _outcome(source: Source, capacities: Capacities) -> Project | InputError | None:
+def is_stray(path: Path) -> bool:
+    """Whether reading its folder would pass over this file."""
+    return not any(
+        isinstance(source, InputError) or _outcome(source._replace(set=""), ReadOptions(quiet=True))
+        for source in sources_of(path)
+    )
+
+
+def _outcome(source: Source, options: ReadOptions) -> Project | InputError | None:
     """None for a stray in a folder or an archive."""
     try:
         with naming(source.label):
-            document = Document(source.filename, source.head)
+            document = Document(source.filename, source.head, options)
             file_format = recognise(document)
             if (data := read_rest(source.rest, source.head)) != source.head:
-                document = Document(source.filename, data)
+                document = Document(source.filename, data, options)
             project = Project.from_dict(file_format.parse(document))
-            return replace(_with_capacities(project, capacities), set=source.set)
+            if not file_format.applies_capacities:
+                project = _with_capacities(project, options.capacities)
+            return replace(project, set=source.set)
     except NotAProjectError as error:
         return InputError(str(error)) if source.set is None else None
     except InputError as error:
@@ -101,12 +125,33 @@ def _checked(path: StrPath) -> str:
     return text
 
 
+def _checked_options(capacities: Capacities, table: Mapping[str, Any]) -> ReadOptions:
+    for key in table.keys() - TableOptions.__optional_keys__:
+        raise TypeError(f"unexpected keyword {key!r}{did_you_mean(key, TableOptions.__optional_keys__)}")
+    least, most, encoding = table.get("min_crew"), table.get("max_crew"), table.get("encoding")
+    for size in (least, most):
+        if size is not None and (not isinstance(size, SupportsIndex) or operator.index(size) < 1):
+            raise InputError(f"the least and greatest crew must be whole numbers from 1, not {size!r}")
+    if least and most and least > most:
+        raise InputError(f"the least crew of {least} is above the greatest, {most}")
+    try:
+        "a".encode("utf-8" if encoding is None else encoding)
+    except (LookupError, TypeError, ValueError):
+        raise InputError(f"unknown encoding {encoding!r}; try one such as cp1250 or cp932") from None
+    ignored = table.get("ignore_columns", ())
+    titles = (ignored,) if isinstance(ignored, str) else tuple(map(str, ignored))
+    round_up = bool(table.get("round_up"))
+    return ReadOptions(_checked_capacities(capacities), round_up, least, most, titles, encoding)
+
+
 def _checked_capacities(capacities: Capacities) -> dict[str, int]:
     if not isinstance(capacities, Mapping):
         raise InputError(
             f"capacities must map resource names to numbers, not be a {type(capacities).__name__}"
         )
     for name, capacity in capacities.items():
+        if not isinstance(name, str):
+            raise InputError(f"a capacity was given for {name!r}, which is not a resource's name")
         whole = isinstance(capacity, SupportsIndex) and not isinstance(capacity, bool)
         if not whole or not 0 <= capacity <= limits.MAX_QUANTITY:
             raise InputError(

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 from gpusched._errors import InputError
 from gpusched._io import archives, json_project, patterson, psplib
 from gpusched._io.document import HEAD_BYTES, Document, NotAProjectError
+from gpusched._io.tables import csv_file, workbook
+from gpusched._io.tables.assembly import NO_HEADER
 from gpusched._io.unsupported import refuse_unsupported
 
 
@@ -14,12 +16,16 @@ class Format(NamedTuple):
     suffixes: tuple[str, ...]
     recognises: Callable[[Document], bool]
     parse: Callable[[Document], dict[str, Any]]  # to what `Project.from_dict` takes
+    applies_capacities: bool = False  # a table needs them in order to be read at all
 
 
 FORMATS = (
+    # Tables claim no extension: most CSV files and workbooks beside projects are something else.
+    Format("XLSX", (), workbook.recognises, workbook.parse, applies_capacities=True),
     Format("JSON", (".json",), json_project.recognises, json_project.parse),
     Format("PSPLIB, MMLIB", (".sm", ".mm"), psplib.recognises, psplib.parse),
     Format("Patterson", (".rcp",), patterson.recognises, patterson.parse),
+    Format("CSV", (), csv_file.recognises, csv_file.parse, applies_capacities=True),
 )
 _SUFFIXES = tuple(suffix for known in FORMATS for suffix in known.suffixes)
 
@@ -42,5 +48,8 @@ def recognise(head: Document) -> Format:
             return known
     if archives.SUFFIXES.search(head.filename):
         raise InputError("the archive is damaged or truncated (it does not start like one)")
-    names = ", ".join(known.name for known in FORMATS)
-    raise NotAProjectError(f"this is not a project in a known format ({names})")
+    if head.suffix in (*workbook.SUFFIXES, ".xls", ".xlsb", ".ods", ".numbers"):
+        raise NotAProjectError("this workbook cannot be read; save it as .xlsx without a password, or as CSV")
+    names = ", ".join(sorted(known.name for known in FORMATS))
+    hint = f": {NO_HEADER}" if head.suffix in csv_file.SUFFIXES else ""
+    raise NotAProjectError(f"this is not a project in a known format ({names}){hint}")

@@ -14,13 +14,14 @@ from gpusched._io import archives
 from gpusched._io.document import HEAD_BYTES
 from gpusched._io.files import naming, read_rest
 from gpusched._io.recognition import claims_projects
+from gpusched._io.tables.workbook import is_workbook
 from gpusched._io.text import printable
 
 MAX_NESTING = 3  # archives within archives
 
 # Documents and programs may quote a project, or be zip archives inside, and still are neither.
 _DOCUMENT_SUFFIXES = (
-    *(".docx", ".htm", ".html", ".log", ".md", ".ods", ".odt", ".pdf", ".pptx", ".rst", ".tex", ".xlsx"),
+    *(".docx", ".htm", ".html", ".log", ".md", ".ods", ".odt", ".pdf", ".pptx", ".rst", ".svg", ".tex"),
     *(".c", ".cpp", ".h", ".ipynb", ".jar", ".java", ".jl", ".js", ".npz", ".py", ".whl"),
 )
 
@@ -104,7 +105,8 @@ def _in_file(place: _Place, open_file: Callable[[], IO[bytes]]) -> Iterator[Sour
     try:
         with naming(place.label), open_file() as stream:
             head = stream.read(HEAD_BYTES)
-            if archives.is_archive(head) and not _is_document(place.filename):
+            is_document = _is_document(place.filename) or is_workbook(place.filename, head)
+            if archives.is_archive(head) and not is_document:
                 seekable = stream if stream.seekable() else io.BytesIO(read_rest(stream, head))
                 yield from _in_archive(place, seekable)
             else:

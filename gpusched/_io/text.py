@@ -47,6 +47,10 @@ def _encoding_of(data: bytes) -> str:
     return "utf-8"
 
 
+def is_unicode(text: str) -> bool:
+    return text.isascii() or not _UNDECODED.search(text)
+
+
 def require_unicode(text: str) -> None:
     """Refuse text in which `decode_text` met bytes that it could not decode."""
     if not text.isascii() and (found := _UNDECODED.search(text)):

@@ -7,19 +7,22 @@ from pathlib import Path
 from gpusched._errors import InputError
 from gpusched._io import json_project, psplib_writer
 from gpusched._io.files import StrPath, naming, write_atomically
+from gpusched._io.tables import writer
 from gpusched._model.project import Project
 
-_RENDERERS: dict[str, Callable[[Project], str]] = {
+_RENDERERS: dict[str, Callable[[Project], str | bytes]] = {
     ".json": json_project.render,
     ".sm": partial(psplib_writer.render, multi_mode=False),
     ".mm": partial(psplib_writer.render, multi_mode=True),
+    ".xlsx": writer.as_workbook,
+    ".csv": writer.as_csv,
 }
 
 
 def write(project: Project, path: StrPath) -> None:
-    """Save a project as JSON (.json) or PSPLIB (.sm, .mm). A failure leaves an existing file as it was.
+    """Save a project as JSON (.json), a task table (.xlsx, .csv) or PSPLIB (.sm, .mm).
 
-    PSPLIB holds makespan projects only; whatever else the project states is refused by name.
+    What the format cannot hold is refused by name. A failure leaves an existing file as it was.
     """
     if not isinstance(project, Project):
         raise InputError(f"write takes a Project and then a path, not a {type(project).__name__} first")
@@ -27,5 +30,5 @@ def write(project: Project, path: StrPath) -> None:
         render = _RENDERERS.get(Path(path).suffix.lower())
         if render is None:
             raise InputError(f"the extension must be one of {', '.join(_RENDERERS)}")
-        text = render(project)
-    write_atomically(path, text.encode())
+        content = render(project)
+    write_atomically(path, content.encode() if isinstance(content, str) else content)

@@ -1,0 +1,104 @@
+"""Numbers, as people type them."""
+
+import re
+import unicodedata
+from decimal import Decimal
+from functools import lru_cache
+
+from gpusched._io.tables.sheet import CellError, Number, Unreadable
+from gpusched._model.limits import COST_DECIMALS, MAX_PERIODS, MAX_QUANTITY
+from gpusched._model.values import shown
+
+_NOTHING = frozenset(["", "-", "--", "\u2013", "\u2014", "none", "n/a", "na", "nan", "null", "nil"])
+_CURRENCY = r"[$€£¥₹₩₫฿₱]|usd|eur|gbp|chf"
+_QUANTITY = re.compile(
+    rf"(?P<sign>[-+\u2212]?)(?:{_CURRENCY})? ?(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?(?:e[-+]?\d\d?)?)\.? ?"
+    r"(?P<unit>[^\d]{0,20})"
+)
+_GROUPED = re.compile(r"[1-9]\d{0,2}(?P<mark>[.,' ])\d{3}(?:(?P=mark)\d{3})*(?P<rest>(?!(?P=mark))[.,]\d+)?")
+_PLAIN = re.compile(r"\d*[.,]?\d+(?:e[-+]?\d+)?")
+_DAYS = re.compile(r"((man|person|work|working|business)[- ]?)?(d|dys?|days?|day\(s\))|[mpw]d|periods?|")
+_UNITS = re.compile(rf"[^\W\d]*|{_CURRENCY}")
+_MULTIPLIERS = ("k", "m", "mn", "bn", "thousand", "million")
+
+
+def is_blank(cell: str) -> bool:
+    return not cell or cell.lower() in _NOTHING
+
+
+def is_numeric(cell: str) -> bool:
+    return bool(_QUANTITY.fullmatch(_normal(cell)))
+
+
+def text(cell: str) -> str:
+    if isinstance(cell, Unreadable):
+        raise CellError(str(cell))
+    return str(cell)
+
+
+def periods(cell: str, decimal_point: bool) -> int:
+    number, unit = _quantity(cell, decimal_point, MAX_PERIODS)
+    if not _DAYS.fullmatch(unit):
+        raise CellError(f"{shown(cell)} is not in days; give a whole number of working days")
+    if number != int(number):
+        raise CellError(
+            f"{shown(cell)} is not a whole number of days; round it, or count the whole table in half days"
+        )
+    return int(number)
+
+
+def units(cell: str, decimal_point: bool) -> int:
+    number = _amount(cell, decimal_point)
+    if number != int(number):
+        raise CellError(f"{shown(cell)} is not a whole number")
+    return int(number)
+
+
+def cost(cell: str, decimal_point: bool) -> Decimal:
+    number = _amount(cell, decimal_point)
+    if (10**COST_DECIMALS) % number.as_integer_ratio()[1]:
+        raise CellError(f"{shown(cell)} has more than {COST_DECIMALS} decimals")
+    return number
+
+
+def _amount(cell: str, decimal_point: bool) -> Decimal:
+    number, unit = _quantity(cell, decimal_point, MAX_QUANTITY)
+    if not _UNITS.fullmatch(unit) or unit in _MULTIPLIERS:
+        raise CellError(f"expected a plain number, got {shown(cell)}")
+    return number
+
+
+@lru_cache(maxsize=4096, typed=True)
+def _quantity(cell: str, decimal_point: bool, most: int) -> tuple[Decimal, str]:
+    """A number from 0 to `most`, and the word after it."""
+    found = _QUANTITY.fullmatch(_normal(text(cell)))
+    number = found and _decimal(found["digits"], decimal_point or isinstance(cell, Number))
+    if not found or number is None:
+        if re.match(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}", cell):
+            raise CellError(f"{shown(cell)} is a date; give a number of working days")
+        raise CellError(f"expected a number, got {shown(cell)}")
+    if number and found["sign"] not in ("", "+"):
+        raise CellError(f"{shown(cell)} is negative")
+    if number > most:
+        raise CellError(f"{shown(cell)} is above the limit of {most:,}")
+    return number, found["unit"].rstrip(".?")  # Microsoft Project marks an estimate with "?"
+
+
+def _normal(cell: str) -> str:
+    if len(cell) > 60:
+        return ""
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFKC", cell).replace("\u2019", "'").replace("\u066b", ".")
+    return cell.lower().removeprefix("'")
+
+
+def _decimal(digits: str, decimal_point: bool) -> Decimal | None:
+    if grouped := _GROUPED.fullmatch(digits):
+        mark = grouped["mark"]
+        lone_mark = mark in ".," and digits.count(mark) == 1 and not grouped["rest"]
+        if lone_mark and not decimal_point:
+            whole = digits.replace(mark, "")
+            raise CellError(f"{digits!r} could be {whole} or a thousandth of that; write it plainly")
+        if not (lone_mark and mark == "."):
+            digits = digits.replace(mark, "")
+    return Decimal(digits.replace(",", ".")) if _PLAIN.fullmatch(digits) else None

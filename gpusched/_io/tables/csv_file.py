@@ -1,0 +1,86 @@
+"""Tables as delimited text."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from gpusched._errors import InputError
+from gpusched._io.document import HEAD_BYTES, Document
+from gpusched._io.tables.assembly import project_from
+from gpusched._io.tables.code_pages import decode_table
+from gpusched._io.tables.headers import TASK_TITLES, role_of, task_header
+from gpusched._io.tables.sheet import Findings, Sheet, tidied
+
+SUFFIXES = (".csv", ".tsv")
+_DELIMITERS = ",;\t|"
+# A spreadsheet would run such a cell as a formula. An apostrophe before it keeps it text.
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+
+def recognises(document: Document) -> bool:
+    return _delimiter(document.text) is not None
+
+
+def parse(document: Document) -> dict[str, Any]:
+    text, guess = decode_table(document.data, document.options.encoding)
+    sheet, findings = _sheet(text, _delimiter(text) or ","), Findings(document)
+    if guess:
+        example = next((cell for row in sheet.rows for cell in row.cells if not cell.isascii()), "")
+        remark = f"not UTF-8, so read as {guess}; if {example[:40]!r} looks wrong, give --encoding"
+        findings.remark(sheet, None, None, remark)
+    return project_from([sheet], document, findings)
+
+
+def _delimiter(text: str) -> str | None:
+    """The one that shows the most known titles. Counting delimiters would be misled by lists in cells."""
+    best, most = None, 0
+    for delimiter in _DELIMITERS:
+        header = task_header(_sheet(text[:HEAD_BYTES], delimiter, whole=False))
+        known = sum(bool(role_of(cell, TASK_TITLES)) for cell in header.cells) if header else 0
+        if known > most:
+            best, most = delimiter, known
+    return best
+
+
+def _sheet(text: str, delimiter: str, whole: bool = True) -> Sheet:
+    sheet = Sheet(None, decimal_point=delimiter == ",")
+    lines = io.StringIO(text)
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    number, start = 0, 0
+    try:
+        for number, cells in enumerate(reader, 1):
+            if whole and lines.tell() == len(text) and _leaves_quote_open(text[start:], delimiter):
+                raise InputError(f"row {number}: a quotation mark is never closed")
+            start = lines.tell()
+            sheet.add(number, [_unguarded(tidied(cell)) for cell in cells])
+    except csv.Error:
+        if whole:
+            raise InputError(f"row {number + 1}: a cell is too long; is a quotation mark unclosed?") from None
+    except InputError:
+        if whole:
+            raise
+    return sheet
+
+
+def _leaves_quote_open(last_row: str, delimiter: str) -> bool:
+    """An open quote swallows every later row, as it does the one added here."""
+    return (
+        len(list(csv.reader(io.StringIO(last_row + "\nx"), delimiter=delimiter, skipinitialspace=True))) == 1
+    )
+
+
+def _unguarded(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def render(rows: Iterable[Sequence[object]]) -> bytes:
+    """With a byte-order mark if need be, without which Excel takes UTF-8 for its own code page."""
+    stream = io.StringIO()
+    csv.writer(stream).writerows(
+        [f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell for cell in row]
+        for row in rows
+    )
+    text = stream.getvalue()
+    return text.encode("ascii" if text.isascii() else "utf-8-sig", "replace")

@@ -1,0 +1,160 @@
+"""Tables as Excel workbooks."""
+
+import datetime
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from gpusched._errors import InputError
+from gpusched._io import archives
+from gpusched._io.document import Document, NotAProjectError
+from gpusched._io.tables.assembly import project_from
+from gpusched._io.tables.headers import ROWS_SEARCHED, folded, task_header
+from gpusched._io.tables.sheet import NO_SAVED_VALUE, Findings, Number, Sheet, Unreadable, tidied
+
+SUFFIXES = (".xlsx", ".xlsm")
+MAX_UNPACKED_BYTES = 128 * 2**20
+_SIDE_SHEETS = ("resources", "resource", "project", "settings")
+_FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
+_MERGED_DOWN = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d+):[A-Z]+(\d+)"')
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_WIDEST_COLUMN = 60
+
+
+def is_workbook(filename: str, head: bytes) -> bool:
+    """A workbook is a zip archive, but not one of projects."""
+    if not head.startswith(b"PK") or archives.SUFFIXES.search(filename):
+        return False
+    return filename.lower().endswith(SUFFIXES) or b"xl/workbook.xml" in head or b"xl/worksheets/" in head
+
+
+def recognises(document: Document) -> bool:
+    return is_workbook(document.filename, document.data)
+
+
+def parse(document: Document) -> dict[str, Any]:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # of styles and extensions that openpyxl would not write back
+            sheets = _sheets(document.data)
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl lets through whatever a damaged part happens to raise
+        raise InputError("the workbook is damaged or truncated") from error
+    return project_from(sheets, document, Findings(document))
+
+
+def _sheets(data: bytes) -> list[Sheet]:
+    from openpyxl import load_workbook
+
+    package = zipfile.ZipFile(io.BytesIO(data))
+    if "xl/workbook.xml" not in package.namelist():
+        raise NotAProjectError("this is not an Excel workbook")
+    if (
+        sum(part.file_size for part in package.infolist() if part.filename.endswith(".xml"))
+        > MAX_UNPACKED_BYTES
+    ):
+        raise InputError(f"the workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 20} MiB")
+    # Some programs save 0 for every formula, and ask the spreadsheet to work them out on opening.
+    uncalculated = bool(re.search(rb'fullCalcOnLoad="(1|true)"', package.read("xl/workbook.xml")))
+    sheets = []
+    for source in load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:
+        if source.sheet_state != "visible" and folded(source.title) not in _SIDE_SHEETS:
+            continue
+        xml = package.read(source._worksheet_path)
+        formulas = set()
+        if _FORMULA.search(xml):
+            unevaluated = load_workbook(io.BytesIO(data), read_only=True)[source.title]
+            formulas = {
+                (cell.row, cell.column) for row in _rows(unevaluated) for cell in row if cell.data_type == "f"
+            }
+        sheet = _sheet(source, formulas, uncalculated)
+        _fill_merged(sheet, xml)
+        sheets.append(sheet)
+    return sheets
+
+
+def _rows(source: Any) -> Iterator[Any]:
+    source.reset_dimensions()  # the stated size is often wrong
+    yield from source.iter_rows()
+
+
+def _sheet(source: Any, formulas: set[tuple[int, int]], uncalculated: bool) -> Sheet:
+    def text(cell: Any, place: tuple[int, int]) -> str:
+        unsaved = (cell.value is None and cell.data_type != "str") or (uncalculated and cell.value == 0)
+        return NO_SAVED_VALUE if unsaved and place in formulas else _text(cell)
+
+    sheet, wanted = Sheet(source.title), folded(source.title) in _SIDE_SHEETS
+    for number, row in enumerate(_rows(source), 1):
+        sheet.add(number, [text(cell, (number, column)) for column, cell in enumerate(row, 1)])
+        if not wanted and len(sheet.rows) == ROWS_SEARCHED and not (wanted := bool(task_header(sheet))):
+            break
+    return sheet
+
+
+def _text(cell: Any) -> str:
+    value = cell.value
+    if value is None:
+        return ""
+    if cell.data_type == "e":
+        return Unreadable(f"the cell shows the error {value!r}")
+    if isinstance(value, str | bool):
+        return tidied(str(value))
+    if isinstance(value, int | float):
+        return Number(
+            f"{value:.15g}"
+        )  # as many digits as Excel shows, which drops a formula's rounding noise
+    return Unreadable("the cell holds a date or a time; give a number of working days, or a name as text")
+
+
+def _fill_merged(sheet: Sheet, xml: bytes) -> None:
+    """A name merged down over the rows of its modes belongs to each of them."""
+    from openpyxl.utils import column_index_from_string
+
+    index_of = {row.number: index for index, row in enumerate(sheet.rows)}
+    for letters, top, bottom in _MERGED_DOWN.findall(xml):
+        position, index = column_index_from_string(letters.decode()) - 1, index_of.get(int(top))
+        if index is None or not (value := sheet.rows[index].at(position)):
+            continue
+        while (index := index + 1) < len(sheet.rows) and sheet.rows[index].number <= int(bottom):
+            cells = sheet.rows[index].cells
+            cells.extend([""] * (position + 1 - len(cells)))
+            cells[position] = value
+
+
+def render(sheets: Mapping[str, Sequence[Sequence[object]]]) -> bytes:
+    """Each sheet's first row is its titles."""
+    from openpyxl import Workbook
+    from openpyxl.styles import Font, PatternFill
+
+    book = Workbook()
+    book.remove(book.active)
+    book.properties.creator = "gpusched"
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for number, row in enumerate(rows, 1):
+            for column, value in enumerate(row, 1):
+                if value is not None and value != "":
+                    _put(sheet.cell(number, column), value)
+        for index, title in enumerate(sheet[1]):
+            title.font, title.fill = Font(bold=True), PatternFill("solid", fgColor="DDE6F0")
+            longest = max((len(str(row[index])) for row in rows if index < len(row)), default=0)
+            sheet.column_dimensions[title.column_letter].width = min(longest + 3, _WIDEST_COLUMN)
+        sheet.freeze_panes = "A2"
+    stream = io.BytesIO()
+    book.save(stream)
+    return stream.getvalue()
+
+
+def _put(cell: Any, value: object) -> None:
+    if isinstance(value, str):
+        cell.value = _NOT_XML.sub("\ufffd", value)
+        cell.data_type = "s"  # or a name that starts with = would be a formula
+        cell.number_format = "@"  # and it stays text when someone edits it
+    else:
+        cell.value = value
+        if isinstance(value, datetime.date):
+            cell.number_format = "yyyy-mm-dd"

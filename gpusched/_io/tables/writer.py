@@ -1,0 +1,83 @@
+"""A project as a task table."""
+
+import logging
+import shlex
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from gpusched._errors import InputError
+from gpusched._io.document import Document, ReadOptions
+from gpusched._io.tables import csv_file, workbook
+from gpusched._io.tables.side_sheets import UNLIMITED
+from gpusched._io.tables.tasks import ACTIVITY_SETTINGS
+from gpusched._model.project import FORMAT, Activity, Project, Resource
+
+Rows = list[list[Any]]
+_RESOURCE_KEYS = ["name", "kind", "capacity", "ready", "due", "penalty", "unit_cost"]
+
+_log = logging.getLogger("gpusched.write")
+
+
+def as_workbook(project: Project) -> bytes:
+    stated = project.to_dict()
+    resources = [{"capacity": UNLIMITED, **resource} for resource in stated["resources"]]
+    data = workbook.render(
+        {
+            "tasks": _task_rows(stated),
+            "resources": [_RESOURCE_KEYS, *([each.get(key) for key in _RESOURCE_KEYS] for each in resources)],
+            "project": [
+                ["setting", "value"],
+                ["name", project.name],
+                ["objective", project.objective],
+                ["deadline", project.deadline],
+                ["preemptive", "yes" if project.preemptive else "no"],
+                ["format", FORMAT],
+            ],
+        }
+    )
+    _require_faithful(project, workbook.parse, Document("copy.xlsx", data))
+    return data
+
+
+def as_csv(project: Project) -> bytes:
+    unsayable = [] if project.objective == "makespan" else [f"the objective {project.objective!r}"]
+    unsayable += [] if project.deadline is None else ["a deadline"]
+    unsayable += [
+        f"the kind, dates, costs or unlimited capacity of {resource.name!r}"
+        for resource in project.resources
+        if resource != Resource(resource.name, "renewable", resource.capacity or 0)
+    ]
+    if unsayable:
+        raise InputError(f"a CSV table cannot hold {'; '.join(unsayable)}; write .xlsx or .json")
+    data = csv_file.render(_task_rows(project.to_dict()))
+    capacities = {resource.name: resource.capacity or 0 for resource in project.resources}
+    _require_faithful(project, csv_file.parse, Document("copy.csv", data, ReadOptions(capacities)))
+    if capacities:
+        options = " ".join(f"--capacity {shlex.quote(f'{name}={n}')}" for name, n in capacities.items())
+        _log.warning("A CSV table holds no capacities. Read it with: %s", options)
+    return data
+
+
+def _task_rows(project: dict[str, Any]) -> Rows:
+    resources = [resource["name"] for resource in project["resources"]]
+    settings = [key for key in ACTIVITY_SETTINGS if any(key in each for each in project["activities"])]
+    rows: Rows = [["activity", "predecessors", "duration", *settings, *resources]]
+    for activity in project["activities"]:
+        for mode in activity["modes"]:
+            demands = [mode["demands"].get(name) for name in resources]
+            links = "; ".join(activity["predecessors"])
+            rows.append([activity["name"], links, mode["duration"], *map(activity.get, settings), *demands])
+    return rows
+
+
+def _require_faithful(project: Project, parse: Callable[[Document], dict[str, Any]], copy: Document) -> None:
+    """A table is read leniently, so some names do not survive it: ' dig', or 'a; b' beside 'a' and 'b'."""
+    try:
+        reread = Project.from_dict(parse(replace(copy, options=replace(copy.options, quiet=True))))
+    except InputError as error:
+        raise InputError(f"a table cannot hold these names, so write .json: {error}") from None
+    kept = {*reread.resources, *reread.activities}
+    parts: list[Resource | Activity] = [*project.resources, *project.activities]
+    if lost := next((each for each in parts if each not in kept), None):
+        raise InputError(f"a table cannot hold {lost.name!r} unchanged; rename it, or write .json")
