@@ -1,8 +1,12 @@
 """What one run found."""
 
 from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from importlib import import_module
 from typing import Any, Literal, NamedTuple
 
+from gpusched._model.checker import Verdict, check
 from gpusched._model.project import Project
 
 FORMAT = "gpusched-result/1"
@@ -19,6 +23,14 @@ SCALAR_KEYS = (
     "seed",
     "reason",
 )
+
+_COST_GROUPS = {
+    "level": "renewable",
+    "resource tardiness": "renewable",
+    "consumption": "nonrenewable",
+    "earliness": "earliness",
+    "tardiness": "tardiness",
+}
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
@@ -57,12 +69,46 @@ class Result:
     history: tuple[Improvement, ...] = field(default=(), repr=False)
     _project: Project | None = field(default=None, repr=False, compare=False)  # for charts
 
+    @property
+    def levels(self) -> dict[str, int] | None:
+        """Each renewable resource's peak use, which is the level to hire. None where `costs` is."""
+        return dict(verdict.levels) if (verdict := self._priced) else None
+
+    @property
+    def costs(self) -> dict[str, float] | None:
+        """The objective in parts: renewable, nonrenewable, earliness and tardiness.
+
+        None under the makespan objective, and without a schedule.
+        """
+        if not (verdict := self._priced):
+            return None
+        sums = dict.fromkeys(_COST_GROUPS.values(), Fraction(0))
+        for part in verdict.costs:
+            sums[_COST_GROUPS[part.kind]] += Fraction(part.amount)
+        return {group: int(cost) if cost.denominator == 1 else float(cost) for group, cost in sums.items()}
+
+    @cached_property
+    def _priced(self) -> Verdict | None:
+        """Worked out on first use, since most results of a batch are never asked."""
+        if self._project is None or self._project.objective == "makespan" or not self.activities:
+            return None
+        return check(self._project, {"activities": [each._asdict() for each in self.activities]})
+
+    def _repr_html_(self) -> str | None:
+        """What a notebook shows."""
+        if self._project is None:
+            return None
+        # By name, since charts are built on the model and not the other way round.
+        return str(import_module("gpusched._plot.page").notebook_view(self))
+
     def to_dict(self) -> dict[str, Any]:
         """The result as JSON values."""
         return {
             "format": FORMAT,
             **{key: getattr(self, key) for key in SCALAR_KEYS},
             "params": dict(self.params),
+            "levels": self.levels,
+            "costs": self.costs,
             "activities": [
                 {"name": name, "mode": mode, "intervals": [list(interval) for interval in intervals]}
                 for name, mode, intervals in self.activities

@@ -1,0 +1,1 @@
+"""A schedule as a planner reads it: dates, crews and the use of resources over time."""

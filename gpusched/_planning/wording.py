@@ -1,0 +1,15 @@
+"""Figures and names as every view writes them."""
+
+from datetime import date
+from decimal import Decimal
+
+TEXT_DIRECTION_CONTROLS = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
+
+
+def spelt(day: date) -> str:
+    return f"{day.day} {day:%b} {day.year}"
+
+
+def amount(value: float | Decimal | None) -> str:
+    """A time or a cost, with its decimals if it has any."""
+    return "-" if value is None else f"{Decimal(str(value)):,.4f}".rstrip("0").rstrip(".")

@@ -1,0 +1,1 @@
+"""Charts. Only the functions that draw import matplotlib."""
