@@ -10,6 +10,7 @@ import click
 from gpusched._cli import options
 from gpusched._cli.exits import Exit, leave
 from gpusched._cli.inputs import read_projects
+from gpusched._cli.planning_options import table_options
 from gpusched._cli.result_files import Entry, read_results
 from gpusched._cli.schedule_view import show_costs
 from gpusched._cli.terminal import amount, complain, count, label, notify, say
@@ -24,14 +25,15 @@ Outcome = Literal["valid", "invalid", "without a schedule", "not checked"]
 @click.argument("project_path", metavar="PROJECT", type=options.PATH)
 @click.argument("result_path", metavar="RESULT", type=options.PATH)
 @options.capacity_option
-def check(project_path: Path, result_path: Path, capacities: dict[str, int]) -> None:
+@table_options
+def check(project_path: Path, result_path: Path, capacities: dict[str, int], table: dict[str, Any]) -> None:
     """Check the schedules in RESULT against PROJECT, and name each violation.
 
     RESULT is JSON: one result, an array, or a result per line. For many, PROJECT is a folder or an archive,
     and each result finds its project by its `set` and `instance`. The exit status is 1 if there is a
     violation.
     """
-    projects, errors = read_projects([project_path], capacities)
+    projects, errors = read_projects([project_path], capacities, **table)
     for error in errors:
         complain(error)
     if not projects:

@@ -2,22 +2,23 @@
 
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
-from gpusched._cli.progress import progress_bar
+from gpusched._cli.progress import library_notices, progress_bar
 from gpusched._errors import InputError
 from gpusched._model.project import Project
 
 
 def read_projects(
-    paths: Iterable[Path], capacities: Mapping[str, int]
+    paths: Iterable[Path], capacities: Mapping[str, int], **table: Any
 ) -> tuple[list[Project], list[InputError]]:
     """The projects that can be read, and an error for each of the others."""
     from gpusched._io import scan
 
     projects, errors = [], []
-    with progress_bar("Reading") as report:
+    with library_notices(), progress_bar("Reading") as report:
         for path in paths:
-            for outcome in scan(path, capacities):
+            for outcome in scan(path, capacities, **table):
                 if isinstance(outcome, InputError):
                     errors.append(outcome)
                 else:

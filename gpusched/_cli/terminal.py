@@ -5,15 +5,17 @@ import shutil
 import sys
 import textwrap
 from collections.abc import Iterable, Sequence
-from decimal import Decimal
 from typing import Any, TextIO
 from unicodedata import category
 
 import click
 
+from gpusched._errors import FaultListError
+from gpusched._planning.wording import TEXT_DIRECTION_CONTROLS
+from gpusched._planning.wording import amount as amount
+
 GAP = "  "
 
-_TEXT_DIRECTION_CONTROLS = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
 
 
 def printable(text: str, stream: TextIO | None = None) -> str:
@@ -25,7 +27,7 @@ def printable(text: str, stream: TextIO | None = None) -> str:
 
 
 def _is_control(letter: str) -> bool:
-    return category(letter) in ("Cc", "Zl", "Zp") or letter in _TEXT_DIRECTION_CONTROLS
+    return category(letter) in ("Cc", "Zl", "Zp") or letter in TEXT_DIRECTION_CONTROLS
 
 
 def say(line: str = "", *, stream: TextIO | None = None, **style: Any) -> None:
@@ -48,7 +50,9 @@ def notify(message: str) -> None:
 
 
 def complain(error: object) -> None:
-    say(f"Error: {error}", stream=sys.stderr, fg="red")
+    message = f"Error: {error}"
+    for line in message.split("\n") if isinstance(error, FaultListError) else [message]:
+        say(line, stream=sys.stderr, fg="red")
 
 
 def columns() -> int:
@@ -77,11 +81,6 @@ def say_table(header: Sequence[str], rows: Iterable[Sequence[str]], alignment: s
     say(heading.rstrip(), bold=True)
     for line in lines:
         say(line.rstrip())
-
-
-def amount(value: float | Decimal | None) -> str:
-    """A time or a cost, with its decimals if it has any."""
-    return "-" if value is None else f"{Decimal(str(value)):,.4f}".rstrip("0").rstrip(".")
 
 
 def count(number: int, noun: str, plural: str | None = None) -> str:

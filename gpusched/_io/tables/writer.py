@@ -11,33 +11,29 @@ from gpusched._io.document import Document, ReadOptions
 from gpusched._io.tables import csv_file, workbook
 from gpusched._io.tables.side_sheets import UNLIMITED
 from gpusched._io.tables.tasks import ACTIVITY_SETTINGS
-from gpusched._model.project import FORMAT, Activity, Project, Resource
+from gpusched._model.project import Activity, Project, Resource
 
 Rows = list[list[Any]]
 _RESOURCE_KEYS = ["name", "kind", "capacity", "ready", "due", "penalty", "unit_cost"]
+_SETTINGS = ["name", "objective", "deadline", "preemptive", "format"]
 
 _log = logging.getLogger("gpusched.write")
 
 
 def as_workbook(project: Project) -> bytes:
     stated = project.to_dict()
-    resources = [{"capacity": UNLIMITED, **resource} for resource in stated["resources"]]
-    data = workbook.render(
-        {
-            "tasks": _task_rows(stated),
-            "resources": [_RESOURCE_KEYS, *([each.get(key) for key in _RESOURCE_KEYS] for each in resources)],
-            "project": [
-                ["setting", "value"],
-                ["name", project.name],
-                ["objective", project.objective],
-                ["deadline", project.deadline],
-                ["preemptive", "yes" if project.preemptive else "no"],
-                ["format", FORMAT],
-            ],
-        }
-    )
+    data = workbook.render({"tasks": _task_rows(stated), **side_sheets(stated)})
     _require_faithful(project, workbook.parse, Document("copy.xlsx", data))
     return data
+
+
+def side_sheets(project: dict[str, Any]) -> dict[str, Rows]:
+    resources = [{"capacity": UNLIMITED, **resource} for resource in project["resources"]]
+    settings = {**project, "preemptive": "yes" if project.get("preemptive") else "no"}
+    return {
+        "resources": [_RESOURCE_KEYS, *([each.get(key) for key in _RESOURCE_KEYS] for each in resources)],
+        "project": [["setting", "value"], *([key, settings.get(key)] for key in _SETTINGS)],
+    }
 
 
 def as_csv(project: Project) -> bytes:

@@ -1,0 +1,32 @@
+"""`gpusched convert`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from gpusched._cli import options
+from gpusched._cli.outputs import require_free
+from gpusched._cli.planning_options import table_options
+from gpusched._cli.progress import library_notices
+from gpusched._cli.terminal import count, say
+
+
+@click.command(short_help="Save a project in another format.")
+@click.argument("source", type=options.PATH)
+@click.argument("target", type=options.PATH)
+@options.capacity_option
+@table_options
+def convert(source: Path, target: Path, capacities: dict[str, int], table: dict[str, Any]) -> None:
+    """Read the project in SOURCE and write it to TARGET: .json, .xlsx, .csv, .sm or .mm.
+
+    JSON and XLSX hold any project. What another format cannot hold is refused by name.
+    """
+    from gpusched._io import read, write
+
+    require_free(target, inputs=[source])
+    with library_notices():
+        project = read(source, capacities, **table)
+        write(project, target)
+    sizes = f"{count(len(project.activities), 'activity', 'activities')}, {count(len(project.resources), 'resource')}"
+    say(f"Wrote {target}: {sizes}.")

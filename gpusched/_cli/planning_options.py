@@ -1,0 +1,81 @@
+"""Options for task tables and for dates. Each group reaches its command as one argument."""
+
+import os
+import re
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import click
+
+from gpusched._errors import InputError
+from gpusched._planning.calendar import Calendar
+
+Command = Callable[..., None]
+
+
+class Dates(NamedTuple):
+    calendar: Calendar | None = None
+    files: tuple[Path, ...] = ()  # of holidays; they are inputs too
+
+
+def table_options(command: Command) -> Command:
+    """Adds `table`, the keywords for `gpusched.read`."""
+
+    @click.option("--round-up", is_flag=True, help="Man-days: allow crews that do not divide them evenly.")
+    @click.option("--min-crew", metavar="N", type=int, help="Man-days: at least N people on a task.")
+    @click.option("--max-crew", metavar="N", type=int, help="Man-days: at most N people on a task.")
+    @click.option(
+        "--ignore-column", "ignore_columns", metavar="TITLE", multiple=True, help="Leave out a table's column. Repeatable."
+    )
+    @click.option("--encoding", metavar="NAME", help="A CSV file's code page, such as cp1250.")
+    @wraps(command)
+    def bundled(**arguments: Any) -> None:
+        keys = ("round_up", "min_crew", "max_crew", "ignore_columns", "encoding")
+        table = {key: arguments.pop(key) for key in keys}
+        command(table=table, **arguments)
+
+    return bundled
+
+
+def date_options(command: Command) -> Command:
+    """Adds `dates`."""
+
+    @click.option("--start", metavar="DATE", help="Show periods as working days from DATE, such as 2027-03-01.")
+    @click.option(
+        "--holidays", metavar="DATES", multiple=True, help="Days off: dates and FROM..TO ranges, or a file of them."
+    )
+    @click.option("--weekend", metavar="DAYS", help="Such as fri,sat or sun or none. Default: sat,sun.")
+    @wraps(command)
+    def bundled(start: str | None, holidays: tuple[str, ...], weekend: str | None, **arguments: Any) -> None:
+        if start is None and (holidays or weekend is not None):
+            raise click.UsageError("--holidays and --weekend need --start DATE")
+        command(dates=Dates() if start is None else _dates(start, holidays, weekend), **arguments)
+
+    return bundled
+
+
+def _dates(start: str, holidays: tuple[str, ...], weekend: str | None) -> Dates:
+    # Unlike Path's, this test does not raise for a list of dates that is too long for a file name.
+    files = tuple(Path(each) for each in holidays if os.path.exists(each) or not each[:1].isdigit())  # noqa: PTH110
+    listed = [each for each in holidays if Path(each) not in files]
+    listed += [day for path in files for day in _holidays_in(path)]
+    return Dates(Calendar(start, ",".join(listed), "sat,sun" if weekend is None else weekend), files)
+
+
+def _holidays_in(path: Path) -> list[str]:
+    """Each line's dates. Other words, such as a title or a holiday's name, are passed over."""
+    from gpusched._io import decode_text, naming, read_bytes
+
+    found = []
+    for number, line in enumerate(decode_text(read_bytes(path)).splitlines(), 1):
+        days = re.findall(r"\d+[-/.]\w+[-/.]\d+(?: *\.\. *[-/.\d]+)?", line.partition("#")[0][:10_000])
+        with naming(f"{path}: line {number}"):
+            if not days and line.strip()[:1].isdigit():
+                raise InputError("expected a date as year-month-day, such as 2027-03-01")
+            Calendar("2000-01-01", days)
+        found += days
+    if not found:
+        raise InputError(f"{path}: the file lists no dates such as 2027-03-01")
+    return found
