@@ -5,7 +5,7 @@ BIN := .venv/bin
 .PHONY: demo test lint format clean
 
 demo: .venv/installed
-	$(BIN)/gpusched demo
+	$(BIN)/gpusched demo --output demo.png --output demo.html
 
 test: .venv/installed-dev
 	$(BIN)/python -m pytest

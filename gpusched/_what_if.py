@@ -49,7 +49,11 @@ class WhatIf:
         project = Timetable.of(results[0]).project
         measure = f"duration in {'days' if crew_of(project) else 'periods'}"
         draw_trade_off(
-            ax, self.varied, list(self.results), results, measure if project.objective == "makespan" else "cost"
+            ax,
+            self.varied,
+            list(self.results),
+            results,
+            measure if project.objective == "makespan" else "cost",
         )
         return ax
 
@@ -77,12 +81,18 @@ def html_table_of(study: WhatIf, calendar: Calendar | None = None) -> str:
 
 
 def what_if(
-    project: Project, vary: str, values: Iterable[int], algorithm: str = "auto", *, seed: int = 0, **search: Any
+    project: Project,
+    vary: str,
+    values: Iterable[int],
+    algorithm: str = "auto",
+    *,
+    seed: int = 0,
+    **search: Any,
 ) -> WhatIf:
     """Solve `project` with each of `values` as the capacity of the resource `vary`, or as its "deadline".
 
-    A larger value never has a worse result. The other keywords are those of `solve`. Read a man-day table with
-    the largest crew: each smaller one then keeps the modes that it can staff.
+    A larger value never has a worse result. The other keywords are those of `solve`. Read a man-day table
+    with the largest crew: each smaller one then keeps the modes that it can staff.
     """
     project = a_project(project)
     names = [resource.name for resource in project.resources]
@@ -124,8 +134,17 @@ def _variant(project: Project, varied: str, value: int) -> Project:
 
 def _inherited(own: Result, tighter: Result) -> Result:
     """After Ctrl-C there is no second search."""
-    return replace(own, status="feasible", objective=tighter.objective, activities=tighter.activities, reason=None, history=())
+    return replace(
+        own,
+        status="feasible",
+        objective=tighter.objective,
+        activities=tighter.activities,
+        reason=None,
+        history=(),
+    )
 
 
 def _with_work_of(first: Result, second: Result) -> Result:
-    return replace(second, schedules=first.schedules + second.schedules, seconds=first.seconds + second.seconds)
+    return replace(
+        second, schedules=first.schedules + second.schedules, seconds=first.seconds + second.seconds
+    )

@@ -28,5 +28,5 @@ def convert(source: Path, target: Path, capacities: dict[str, int], table: dict[
     with library_notices():
         project = read(source, capacities, **table)
         write(project, target)
-    sizes = f"{count(len(project.activities), 'activity', 'activities')}, {count(len(project.resources), 'resource')}"
-    say(f"Wrote {target}: {sizes}.")
+    activities = count(len(project.activities), "activity", "activities")
+    say(f"Wrote {target}: {activities}, {count(len(project.resources), 'resource')}.")

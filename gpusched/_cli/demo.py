@@ -7,6 +7,7 @@ import click
 
 from gpusched._cli import options
 from gpusched._cli.outputs import require_writable
+from gpusched._cli.planning_options import Dates, date_options
 from gpusched._cli.solve import solve_and_report
 from gpusched._cli.terminal import say, say_wrapped
 from gpusched._errors import InputError
@@ -24,25 +25,29 @@ _STORY = (
 @click.option(
     "--save", metavar="FILE", type=options.PATH, help="Copy the project to a new JSON file, to start from."
 )
+@date_options
 @options.json_option
 @options.output_option
-def demo(save: Path | None, as_json: bool, outputs: Sequence[Path]) -> None:
+def demo(save: Path | None, dates: Dates, as_json: bool, outputs: Sequence[Path]) -> None:
     """Solve a bundled example: building a wind turbine with a hired crane."""
     from gpusched._io import read
 
     if save is not None:
         _save_project(save)
-    require_writable(outputs, inputs=[PROJECT] if save is None else [PROJECT, save])
+    require_writable(outputs, inputs=[PROJECT, *dates.files, *([save] if save else [])])
     if not as_json:
         say_wrapped(_STORY)
         say()
-    solve_and_report([read(PROJECT)], as_json, outputs)
+    solve_and_report([read(PROJECT)], as_json, outputs, calendar=dates.calendar)
     if not as_json:
         say()
         if save is None:
             say("To get this project as a file: gpusched demo --save turbine.json")
         else:
             say(f"Edit the project, then run: gpusched solve {save}")
+        say("To plan from a spreadsheet: gpusched template")
+        if outputs:
+            say(f"Wrote {' and '.join(map(str, outputs))}", bold=True)
 
 
 def _save_project(path: Path) -> None:

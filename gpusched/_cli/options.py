@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -57,5 +58,32 @@ output_option = click.option(
     metavar="FILE",
     type=PATH,
     multiple=True,
-    help="Also write the results to a file, in the format of its extension. Repeatable.",
+    help="Also write a chart (.html .png .svg .pdf) or the results (.xlsx .csv .json .jsonl). Repeatable.",
 )
+_SEARCH_OPTIONS = (
+    click.option(
+        "--algorithm", metavar="A", default="auto", help="See `gpusched algorithms`. Default: auto."
+    ),
+    click.option("--schedules", metavar="N", type=int, help="Stop each run after N schedules."),
+    click.option("--time-limit", metavar="S", type=float, help="Stop each run after S seconds."),
+    click.option("--seed", metavar="K", type=int, default=0, help="Seed the search. Default: 0."),
+    click.option(
+        "--param",
+        "params",
+        metavar="NAME=VALUE",
+        multiple=True,
+        callback=assignments,
+        help="Set a parameter of the algorithm. Repeatable.",
+    ),
+    click.option(
+        "--backend", metavar="B", default="auto", help="Where to search: cpu or auto. Default: auto."
+    ),
+    click.option("--threads", metavar="T", type=int, help="Use T threads. Default: one per core."),
+)
+
+
+def search_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Adds `algorithm`, `seed`, and the other keywords of `solve`."""
+    for option in reversed(_SEARCH_OPTIONS):
+        command = option(command)
+    return command

@@ -27,7 +27,11 @@ def table_options(command: Command) -> Command:
     @click.option("--min-crew", metavar="N", type=int, help="Man-days: at least N people on a task.")
     @click.option("--max-crew", metavar="N", type=int, help="Man-days: at most N people on a task.")
     @click.option(
-        "--ignore-column", "ignore_columns", metavar="TITLE", multiple=True, help="Leave out a table's column. Repeatable."
+        "--ignore-column",
+        "ignore_columns",
+        metavar="TITLE",
+        multiple=True,
+        help="Leave out a table's column. Repeatable.",
     )
     @click.option("--encoding", metavar="NAME", help="A CSV file's code page, such as cp1250.")
     @wraps(command)
@@ -42,9 +46,14 @@ def table_options(command: Command) -> Command:
 def date_options(command: Command) -> Command:
     """Adds `dates`."""
 
-    @click.option("--start", metavar="DATE", help="Show periods as working days from DATE, such as 2027-03-01.")
     @click.option(
-        "--holidays", metavar="DATES", multiple=True, help="Days off: dates and FROM..TO ranges, or a file of them."
+        "--start", metavar="DATE", help="Show periods as working days from DATE, such as 2027-03-01."
+    )
+    @click.option(
+        "--holidays",
+        metavar="DATES",
+        multiple=True,
+        help="Days off: dates and FROM..TO ranges, or a file of them.",
     )
     @click.option("--weekend", metavar="DAYS", help="Such as fri,sat or sun or none. Default: sat,sun.")
     @wraps(command)

@@ -5,19 +5,27 @@ from collections.abc import Sequence
 from gpusched._cli.terminal import GAP, aligned, amount, columns, count, label, printable, say, say_table
 from gpusched._model.checker import Verdict, check
 from gpusched._model.project import Project
-from gpusched._model.result import Result, ScheduledActivity
+from gpusched._model.result import Result
+from gpusched._planning.calendar import Calendar
+from gpusched._planning.timetable import Timetable
 
 _NARROWEST_TIMELINE = 16
 _WIDEST_TIMELINE = 100
 
 
-def show_schedule(project: Project, result: Result, more_facts: Sequence[tuple[str, str]] = ()) -> None:
+def show_schedule(
+    project: Project,
+    result: Result,
+    more_facts: Sequence[tuple[str, str]] = (),
+    calendar: Calendar | None = None,
+) -> None:
     say(f"{label(result.set, result.instance)} ({project.objective})", bold=True)
     say()
     facts = [("Status", f"{result.status}: {result.reason}" if result.reason else result.status)]
     if result.activities:
         verdict = check(project, result.to_dict())
-        _show_activities(result.activities)
+        timetable = Timetable(project, result, calendar)
+        _show_activities(timetable)
         show_costs(verdict)
         say()
         facts.append(("Makespan" if project.objective == "makespan" else "Cost", amount(result.objective)))
@@ -26,6 +34,8 @@ def show_schedule(project: Project, result: Result, more_facts: Sequence[tuple[s
     facts += more_facts
     if result.activities and project.objective != "makespan":
         facts.append(("Makespan", amount(verdict.makespan)))
+    if result.activities and calendar:
+        facts.append(("Dates", timetable.when(0, timetable.makespan)))
     work = f"{count(result.schedules, 'schedule')} in {result.seconds:,.3f} s"
     facts.append(("Search", f"{work}, by {result.algorithm} on {result.backend}, seed {result.seed}"))
     for line in aligned(facts, "<<"):
@@ -40,22 +50,25 @@ def show_costs(verdict: Verdict) -> None:
         say_table(("Cost", "Amount"), [(name, f"{cost:,.{places}f}") for name, cost in costs], "<>")
 
 
-def _show_activities(activities: Sequence[ScheduledActivity]) -> None:
-    in_time_order = sorted(activities, key=lambda each: (each.intervals[0][0], each.intervals[-1][1]))
-    rows = [("Activity", "Mode", "Start", "Finish", "Intervals")]
-    for name, mode, intervals in in_time_order:
-        spans = " ".join(f"{start}-{end}" for start, end in intervals)
-        rows.append((name, str(mode), str(intervals[0][0]), str(intervals[-1][1]), spans))
-    shown = 5 if any(len(each.intervals) > 1 for each in activities) else 4
-    heading, *lines = aligned([row[:shown] for row in rows], "<>>><")
+def _show_activities(timetable: Timetable) -> None:
+    tasks, calendar, makespan = timetable.tasks, timetable.calendar, timetable.makespan
+    staffed = tasks[0].staffing is not None
+    rows = [("Activity", "Staffing" if staffed else "Mode", "Start", "Finish", "Intervals")]
+    for task in tasks:
+        first, last = calendar.span(task.start, task.finish) if calendar else (task.start, task.finish)
+        spans = " ".join(f"{start}-{end}" for start, end in task.intervals)
+        rows.append(
+            (task.activity.name, task.staffing or str(task.mode_number), str(first), str(last), spans)
+        )
+    shown = 5 if any(len(task.intervals) > 1 for task in tasks) else 4
+    heading, *lines = aligned([row[:shown] for row in rows], "<<>><" if staffed else "<>>><")
 
-    makespan = max(each.intervals[-1][1] for each in activities)
     room = min(columns() - len(heading + GAP) - 1, _WIDEST_TIMELINE)
     if makespan and room >= _NARROWEST_TIMELINE:
         # Whole cells per period where they fit, so that equal durations look equal.
         width = makespan * min(room // makespan, 3) if makespan <= room else room
         heading += GAP + _axis(makespan, width)
-        bars = (_bar(each.intervals, makespan, width) for each in in_time_order)
+        bars = (_bar(each.intervals, makespan, width) for each in tasks)
         lines = [line + GAP + bar for line, bar in zip(lines, bars, strict=True)]
     say(heading.rstrip(), bold=True)
     for line in lines:

@@ -10,13 +10,15 @@ import click
 from gpusched._cli import options
 from gpusched._cli.exits import Exit, leave
 from gpusched._cli.inputs import read_projects
-from gpusched._cli.outputs import Run, json_line, require_writable, write_outputs
+from gpusched._cli.outputs import Run, json_line, require_room, require_writable, write_outputs
+from gpusched._cli.planning_options import Dates, date_options, table_options
 from gpusched._cli.progress import library_notices, progress_bar
 from gpusched._cli.schedule_view import show_schedule
 from gpusched._cli.terminal import complain, count, notify, say
 from gpusched._cli.warm_starts import read_warm_starts
 from gpusched._errors import InputError
 from gpusched._model.project import Project
+from gpusched._planning.calendar import Calendar
 
 if TYPE_CHECKING:
     from gpusched._cli.reference_view import Records
@@ -24,23 +26,12 @@ if TYPE_CHECKING:
 
 @click.command(short_help="Find schedules for one project or many.")
 @click.argument("paths", metavar="PATH...", nargs=-1, required=True, type=options.PATH)
-@click.option("--algorithm", metavar="A", default="auto", help="See `gpusched algorithms`. Default: auto.")
-@click.option("--schedules", metavar="N", type=int, help="Stop each run after N schedules.")
-@click.option("--time-limit", metavar="S", type=float, help="Stop each run after S seconds.")
-@click.option("--seed", metavar="K", type=int, default=0, help="Seed the search. Default: 0.")
-@click.option(
-    "--param",
-    "params",
-    metavar="NAME=VALUE",
-    multiple=True,
-    callback=options.assignments,
-    help="Set a parameter of the algorithm. Repeatable.",
-)
-@click.option("--backend", metavar="B", default="auto", help="Where to search: cpu or auto. Default: auto.")
-@click.option("--threads", metavar="T", type=int, help="Use T threads. Default: one per core.")
+@options.search_options
 @click.option("--warm-start", metavar="RESULT", type=options.PATH, help="Improve on earlier results.")
 @click.option("--reference", metavar="FILE", type=options.PATH, help="Show gaps to best known values.")
 @options.capacity_option
+@table_options
+@date_options
 @options.json_option
 @options.output_option
 def solve(
@@ -50,11 +41,13 @@ def solve(
     warm_start: Path | None,
     reference: Path | None,
     capacities: dict[str, int],
+    table: dict[str, Any],
+    dates: Dates,
     as_json: bool,
     outputs: Sequence[Path],
     **settings: Any,
 ) -> None:
-    """Find schedules for the projects in each PATH: a file, a folder, or a zip or tar archive.
+    """Find schedules for the projects in each PATH: a project file or spreadsheet, a folder, or an archive.
 
     One project prints its schedule, and many print a table. Ctrl-C ends the search early, and keeps the best
     schedules so far.
@@ -63,19 +56,29 @@ def solve(
     from gpusched._references import read_references
 
     find_algorithm(algorithm)  # a typing mistake should not have to wait for the files
-    require_writable(outputs, inputs=[*paths, reference] if reference else paths)
+    require_writable(outputs, inputs=[*paths, *dates.files, *([reference] if reference else [])])
     references = read_references(reference) if reference else None
-    projects, errors = read_projects(paths, capacities)
+    projects, errors = read_projects(paths, capacities, **table)
     projects, misfits = _that_fit(algorithm, projects)
     for error in errors + misfits:
         complain(error)
     if projects:
+        require_room(outputs, len(projects))
         records = [references.of(project) for project in projects] if references else None
         if records and not any(records):
             notify(f"{reference} lists none of these projects, by set and instance.")
         if warm_start:
             settings["warm_start"] = read_warm_starts(warm_start, projects)
-        solve_and_report(projects, as_json, outputs, records, algorithm=algorithm, seeds=(seed,), **settings)
+        solve_and_report(
+            projects,
+            as_json,
+            outputs,
+            records,
+            dates.calendar,
+            algorithm=algorithm,
+            seeds=(seed,),
+            **settings,
+        )
     if errors or misfits:
         if projects:
             notify(f"Some input was left out: see the {count(len(errors + misfits), 'error')} above.")
@@ -106,6 +109,7 @@ def solve_and_report(
     as_json: bool,
     outputs: Sequence[Path],
     records: "Records | None" = None,
+    calendar: Calendar | None = None,
     **settings: Any,
 ) -> None:
     """`settings` are for `solve_many`, with one seed."""
@@ -120,7 +124,7 @@ def solve_and_report(
         seconds = perf_counter() - started
     if results.interrupted and not any(result.schedules for result in results):
         raise KeyboardInterrupt  # nothing was found that should replace an earlier output
-    runs = [Run(*pair) for pair in zip(projects, results, strict=True)]
+    runs = [Run(*pair, calendar=calendar) for pair in zip(projects, results, strict=True)]
     if records:
         runs = [
             run._replace(comparison=comparison(run.result, record))
@@ -133,7 +137,9 @@ def solve_and_report(
             for run in runs:
                 say(json_line(run))
         elif len(runs) == 1:
-            show_schedule(projects[0], results[0], reference_facts(results[0], records[0]) if records else ())
+            show_schedule(
+                projects[0], results[0], reference_facts(results[0], records[0]) if records else (), calendar
+            )
         else:
             show_batch(results, seconds, records)
         if records:

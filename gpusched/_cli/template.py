@@ -25,6 +25,8 @@ def template(path: Path, man_days: bool) -> None:
         if path.exists():
             raise InputError("the file exists already; choose another name")
     write_atomically(path, example.as_csv() if suffix == ".csv" else example.as_workbook())
-    capacities = "".join(f" --capacity {name}={n}" for name, n in example.capacities.items() if suffix == ".csv")
+    capacities = "".join(
+        f" --capacity {name}={n}" for name, n in example.capacities.items() if suffix == ".csv"
+    )
     say(f"Wrote {path}. Put your own tasks in it, then run:")
     say(f"  gpusched solve {shlex.quote(str(path))}{capacities} --output chart.html")

@@ -17,7 +17,6 @@ from gpusched._planning.wording import amount as amount
 GAP = "  "
 
 
-
 def printable(text: str, stream: TextIO | None = None) -> str:
     """`text` on one line, with escapes for what would steer a terminal or what the stream cannot encode."""
     if not text.isprintable():

@@ -85,7 +85,7 @@ def what_if(
             study = _what_if.what_if(project, name, values, progress=report, **search)
         if study.interrupted and not any(result.schedules for result in study.results.values()):
             raise KeyboardInterrupt
-        failures = write_each(outputs, partial(_render, study, dates.calendar))
+    failures = write_each(outputs, partial(_render, study, dates.calendar))
     try:
         if as_json:
             for line in _json_lines(study):
@@ -103,7 +103,9 @@ def what_if(
 
 
 def _json_lines(study: "WhatIf") -> list[str]:
-    return [json.dumps({**it.to_dict(), "varied": {study.varied: value}}) for value, it in study.results.items()]
+    return [
+        json.dumps({**it.to_dict(), "varied": {study.varied: value}}) for value, it in study.results.items()
+    ]
 
 
 def _render(study: "WhatIf", calendar: Calendar | None, suffix: str) -> bytes:
@@ -126,7 +128,9 @@ def _render(study: "WhatIf", calendar: Calendar | None, suffix: str) -> bytes:
     if suffix != ".html":
         return as_file([figure], suffix)
     drawing = as_file([figure], ".svg").decode()
-    return markup.document(f"What if: {study.varied}", [drawing[drawing.index("<svg") :] + html_table_of(study, calendar)])
+    return markup.document(
+        f"What if: {study.varied}", [drawing[drawing.index("<svg") :] + html_table_of(study, calendar)]
+    )
 
 
 def _show(project: Project, study: "WhatIf", calendar: Calendar | None) -> None:
@@ -143,7 +147,9 @@ def _show(project: Project, study: "WhatIf", calendar: Calendar | None) -> None:
         end = timetable.makespan if timetable.tasks else None
         finish = [] if calendar is None else ["-" if end is None else str(calendar.span(end, end)[1])]
         figures = [*[amount(result.objective)] * priced, amount(end), *finish, amount(result.lower_bound)]
-        rows.append([amount(value), result.status, *figures, block * round(30 * (result.objective or 0) / largest)])
+        rows.append(
+            [amount(value), result.status, *figures, block * round(30 * (result.objective or 0) / largest)]
+        )
     say(f"{label(project.set, project.name)} ({project.objective})", bold=True)
     say()
     say_table(titles, rows, "><" + ">" * (len(titles) - 3) + "<")

@@ -15,8 +15,8 @@ _RANGE = ".."
 class Calendar:
     """Period 0 is the first working day from `start`, period 1 the next, and so on.
 
-    Dates are `datetime.date`s or text such as "2027-03-01". A holiday may be a range, "2027-12-24..2028-01-02".
-    `weekend` names the days of each week without work.
+    Dates are `datetime.date`s or text such as "2027-03-01". A holiday may be a range, as in
+    "2027-12-24..2028-01-02". `weekend` names the days of each week without work.
     """
 
     def __init__(
@@ -31,7 +31,9 @@ class Calendar:
         if not self._week:
             raise InputError("the weekend leaves no day to work")
         days_off = {day for holiday in _listed(holidays) for day in _dates(holiday)}
-        lost = sorted(self._count(day) for day in days_off if day >= self._start and day.weekday() in self._week)
+        lost = sorted(
+            self._count(day) for day in days_off if day >= self._start and day.weekday() in self._week
+        )
         # For each holiday, the first period that comes after it.
         self._delayed = [count - self._count(self._start) - earlier for earlier, count in enumerate(lost)]
 

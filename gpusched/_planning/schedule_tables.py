@@ -29,7 +29,9 @@ def schedule_rows(timetables: Sequence[Timetable]) -> Rows:
                     task.finish,
                     task.mode.duration,
                     *(timetable.calendar.span(task.start, task.finish) if timetable.calendar else ()),
-                    "; ".join(f"{start} to {end}" for start, end in task.intervals),  # 3-5 would become a date
+                    "; ".join(
+                        f"{start} to {end}" for start, end in task.intervals
+                    ),  # 3-5 would become a date
                     *(task.mode.demands.get(name, 0) for name in resources),
                 ]
             )
@@ -45,7 +47,17 @@ def usage_rows(timetables: Sequence[Timetable]) -> Rows:
         for resource, times, uses in timetable.profiles:
             for start, end, use in zip(times, times[1:], uses, strict=False):
                 dates = timetable.calendar.span(start, end) if timetable.calendar else ()
-                rows.append([*_origin(timetable, timetables), resource.name, start, end, *dates, use, resource.capacity])
+                rows.append(
+                    [
+                        *_origin(timetable, timetables),
+                        resource.name,
+                        start,
+                        end,
+                        *dates,
+                        use,
+                        resource.capacity,
+                    ]
+                )
     return rows
 
 

@@ -114,7 +114,11 @@ class Timetable:
     def horizon(self) -> int:
         """Where the time axis ends."""
         project = self.project
-        dates = [project.deadline, *(each.due for each in project.resources), *(a.due for a in project.activities)]
+        dates = [
+            project.deadline,
+            *(each.due for each in project.resources),
+            *(a.due for a in project.activities),
+        ]
         near = (time for time in dates if time is not None and time <= _FARTHEST_DATE * self.makespan + 2)
         return max(1, self.makespan, *near)
 
@@ -156,5 +160,3 @@ class Timetable:
         if self.project.objective != "makespan":
             facts.append(f"cost {amount(result.objective)}")
         return " · ".join([*facts, _VERDICTS[result.status]])
-
-

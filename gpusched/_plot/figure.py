@@ -4,6 +4,7 @@ import io
 import textwrap
 import warnings
 from collections.abc import Iterable
+from typing import Any
 
 from gpusched._model.result import Result
 from gpusched._planning.calendar import Calendar
@@ -27,7 +28,7 @@ def plot_schedule(result: Result, *, calendar: Calendar | None = None) -> Figure
     return draw_schedule(plt.figure(), timetable)
 
 
-def blank_figure(**settings: object) -> Figure:
+def blank_figure(**settings: Any) -> Figure:
     """One that pyplot does not know of, so it needs no screen and is freed when dropped."""
     import matplotlib.figure
 
@@ -49,12 +50,16 @@ def draw_schedule(figure: Figure, timetable: Timetable) -> Figure:
 
     name = style.shortened(timetable.project.name, 90)
     summary = textwrap.fill(style.one_line(timetable.summary), 110, max_lines=3)
-    line = gantt.set_title(summary, loc="left", fontsize=TEXT_SIZE + 1, color=style.FAINT, **text_style([summary]))
+    line = gantt.set_title(
+        summary, loc="left", fontsize=TEXT_SIZE + 1, color=style.FAINT, **text_style([summary])
+    )
     look = {"fontsize": TEXT_SIZE + 4, "color": style.INK, **text_style([name])}
     gantt.annotate(name, (0, 1), (0, 5), xycoords=line, textcoords="offset points", **look)
     keys = {label: key for ax in axes for key, label in zip(*ax.get_legend_handles_labels(), strict=True)}
     if keys:
-        figure.legend(keys.values(), keys, loc="outside lower right", ncols=len(keys), frameon=False, fontsize=8)
+        figure.legend(
+            keys.values(), keys, loc="outside lower right", ncols=len(keys), frameon=False, fontsize=8
+        )
     figure.set_layout_engine("constrained", hspace=0, h_pad=0.06, w_pad=0.1)
     return figure
 
@@ -67,7 +72,9 @@ def as_file(figures: Iterable[Figure], suffix: str) -> bytes:
     stream = io.BytesIO()
     # In SVG, text stays text: it can be searched, and the viewer finds fonts for it.
     with rc_context({"svg.fonttype": "none", "svg.hashsalt": "gpusched"}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")  # said once
+        warnings.filterwarnings(
+            "ignore", "Glyph .* missing|Matplotlib currently does not support"
+        )  # said once
         if suffix == ".pdf":
             with PdfPages(stream, metadata={"CreationDate": None}) as pages:
                 for figure in figures:

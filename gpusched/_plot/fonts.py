@@ -57,6 +57,10 @@ def _installed() -> list[tuple[str, str]]:
     for path in sorted(set(findSystemFonts()) - {font.fname for font in fontManager.ttflist}):
         with suppress(OSError, RuntimeError, ValueError):
             fontManager.addfont(path)
-    upright = (font for font in fontManager.ttflist if font.style == "normal" and font.weight in (400, "normal"))
-    files = {font.name: font.fname for font in upright if "lastresort" not in font.name.replace(" ", "").lower()}
+    upright = (
+        font for font in fontManager.ttflist if font.style == "normal" and font.weight in (400, "normal")
+    )
+    files = {
+        font.name: font.fname for font in upright if "lastresort" not in font.name.replace(" ", "").lower()
+    }
     return sorted(files.items(), key=lambda item: ("Sans" not in item[0], "Mono" in item[0], item[0]))

@@ -1,6 +1,8 @@
 """The Gantt chart."""
 
+from collections.abc import Sequence
 from math import ceil
+from typing import Any
 
 from gpusched._model.result import Result
 from gpusched._planning.calendar import Calendar
@@ -45,7 +47,8 @@ def draw_gantt(ax: Axes, timetable: Timetable) -> None:
     ax.tick_params(axis="y", length=0)
     ax.set_ylim(len(tasks) - 0.4, -0.6)
 
-    _boxes(ax, [(row, *ax.get_xlim()) for row in range(1, len(tasks), 2)], 1, color=style.STRIPE, zorder=0)
+    left, right = ax.get_xlim()
+    _boxes(ax, [(row, left, right) for row in range(1, len(tasks), 2)], 1, color=style.STRIPE, zorder=0)
     _draw_work(ax, tasks, size)
     _draw_dates(ax, timetable, size)
     if every == 1:
@@ -53,7 +56,7 @@ def draw_gantt(ax: Axes, timetable: Timetable) -> None:
             _caption(ax, row, task, timetable.horizon, size - 1)
 
 
-def _boxes(ax: Axes, spans: list[tuple[int, float, float]], height: float, **look: object) -> None:
+def _boxes(ax: Axes, spans: Sequence[tuple[int, float, float]], height: float, **look: Any) -> None:
     """As one collection, which is drawn far sooner than as many patches."""
     from matplotlib.collections import PolyCollection
 
@@ -70,7 +73,9 @@ def _draw_work(ax: Axes, tasks: list[Task], size: float) -> None:
         _boxes(ax, pieces, _BAR, color=colour, label=label, zorder=3)
         if milestones := [(task.start, row) for row, task in own if not task.mode.duration]:
             ax.scatter(*zip(*milestones, strict=True), (0.6 * size) ** 2, colour, marker="D", zorder=3)
-    if paused := [(row, task.start, task.finish) for row, task in enumerate(tasks) if len(task.intervals) > 1]:
+    if paused := [
+        (row, task.start, task.finish) for row, task in enumerate(tasks) if len(task.intervals) > 1
+    ]:
         ax.hlines(*zip(*paused, strict=True), color=style.FAINT, linestyle=":", linewidth=1, label="paused")
 
 
@@ -82,7 +87,9 @@ def _draw_dates(ax: Axes, timetable: Timetable, size: float) -> None:
         if shown := [(time, row) for time, row in dates if time and time <= timetable.horizon]:
             times, rows = zip(*shown, strict=True)
             tips = [row + (0.15 if key == "release" else -0.15) for row in rows]
-            ax.scatter(times, tips, (0.7 * size) ** 2, colour, marker=marker, linewidths=0, label=key, zorder=4)
+            ax.scatter(
+                times, tips, (0.7 * size) ** 2, colour, marker=marker, linewidths=0, label=key, zorder=4
+            )
     deadline = timetable.project.deadline
     if deadline is not None and deadline <= timetable.horizon:
         ax.axvline(deadline, color=style.LIMIT, linewidth=1.4, label="deadline")
@@ -92,7 +99,9 @@ def _caption(ax: Axes, row: int, task: Task, horizon: int, size: float) -> None:
     if not task.caption:
         return
     points = 0.7 * 72 * ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi  # names take the rest
-    side = style.caption_side(task.start, task.finish, horizon, (0.55 * size * len(task.caption) + 6) / points)
+    side = style.caption_side(
+        task.start, task.finish, horizon, (0.55 * size * len(task.caption) + 6) / points
+    )
     before = side == "before"
     ax.annotate(
         task.caption,

@@ -7,6 +7,7 @@ from pathlib import Path
 from gpusched._plot import style
 
 _COLOURS = ("WORK", "LATE", "USE", "LIMIT", "READY", "INK", "FAINT", "GRID", "STRIPE")
+_NOTHING_FETCHED = "default-src 'none'; style-src 'unsafe-inline'"
 
 
 def text(words: object) -> str:
@@ -28,7 +29,7 @@ def document(title: str, sections: Iterable[str]) -> bytes:
     return (
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-        "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n"
+        f'<meta http-equiv="Content-Security-Policy" content="{_NOTHING_FETCHED}">\n'
         f"<title>{escape(style.one_line(title))}</title>\n{_style_sheet()}</head>\n<body>{body}</body></html>\n"
     ).encode()
 

@@ -50,10 +50,17 @@ class _Section:
             *(self._task(task, upwards=row > 6) for row, task in enumerate(timetable.tasks)),
             *map(self._profile, timetable.profiles),
         ]
-        names = [*(task.activity.name for task in timetable.tasks), *(p.resource.name for p in timetable.profiles)]
+        names = [
+            *(task.activity.name for task in timetable.tasks),
+            *(p.resource.name for p in timetable.profiles),
+        ]
         step = self._share(ticks[1][0] if len(ticks) > 1 else timetable.horizon)
         sizes = f"--step:{step};--names:min({max(14, *map(cell_len, names)) + 3}ch,34%)"
-        keys = (f'<span><i class="{kind}"></i>{label}</span>' for kind, label in _LEGEND.items() if kind in self._drawn)
+        keys = (
+            f'<span><i class="{kind}"></i>{label}</span>'
+            for kind, label in _LEGEND.items()
+            if kind in self._drawn
+        )
         chart = f'<div class="chart" style="{sizes}">' + "\n".join(rows) + "</div>"
         return f'{heading}{chart}<div class="legend">{"".join(keys)}</div>{self._totals()}'
 
@@ -92,7 +99,9 @@ class _Section:
             self._mark("deadline", self._timetable.project.deadline),
             self._box("anchor", task.start, task.finish, ";height:100%", tip),
         ]
-        return _row("task late" if task.late else "task", text(activity.name), "".join(parts), ' tabindex="0"')
+        return _row(
+            "task late" if task.late else "task", text(activity.name), "".join(parts), ' tabindex="0"'
+        )
 
     def _caption(self, task: Task) -> str:
         if not task.caption:
@@ -135,14 +144,20 @@ class _Section:
                     parts.append(self._box(kind, first, last, height, tip))
         if profile.drawn_capacity is not None:
             self._drawn.add("capacity")
-            parts.append(f'<div class="capacity" style="bottom:{100 * profile.drawn_capacity / top:.4g}%"></div>')
+            parts.append(
+                f'<div class="capacity" style="bottom:{100 * profile.drawn_capacity / top:.4g}%"></div>'
+            )
         parts += [self._mark("ready", resource.ready or None), self._mark("return", resource.due)]
         return _row("profile", f"{text(resource.name)}<small>{profile.caption}</small>", "".join(parts))
 
     def _totals(self) -> str:
         project, tasks = self._timetable.project, self._timetable.tasks
         budgets = [
-            (each.name, amount(sum(task.mode.demands.get(each.name, 0) for task in tasks)), amount(each.capacity))
+            (
+                each.name,
+                amount(sum(task.mode.demands.get(each.name, 0) for task in tasks)),
+                amount(each.capacity),
+            )
             for each in project.resources
             if each.kind == "nonrenewable"
         ]
@@ -155,7 +170,8 @@ class _Section:
 
 
 def _row(kind: str, name: str, lane: str, attributes: str = "") -> str:
-    return f'<div class="row {kind}"{attributes}><div class="name">{name}</div><div class="lane">{lane}</div></div>'
+    cells = f'<div class="name">{name}</div><div class="lane">{lane}</div>'
+    return f'<div class="row {kind}"{attributes}>{cells}</div>'
 
 
 def _listed(items: Sequence[str]) -> str:

@@ -10,7 +10,9 @@ from gpusched._plot.fonts import text_style
 from gpusched._plot.gantt import WIDTH
 
 
-def plot_resource(result: Result, resource: str, ax: Axes = None, *, calendar: Calendar | None = None) -> Axes:
+def plot_resource(
+    result: Result, resource: str, ax: Axes = None, *, calendar: Calendar | None = None
+) -> Axes:
     """Draw a renewable resource's use, capacity, ready and due times on matplotlib axes, and return them."""
     timetable = Timetable.of(result, calendar)
     profiles = {profile.resource.name: profile for profile in timetable.profiles}

@@ -16,7 +16,6 @@ GRID = "#e3e7eb"
 STRIPE = "#f5f7f9"
 
 
-
 def one_line(text: str) -> str:
     """Without what XML forbids, or what would reorder the text around it."""
     if text.isprintable():

@@ -12,13 +12,18 @@ SIZE = (8, 4.5)  # inches
 _MOST_LABELS = 16
 
 
-def draw_trade_off(ax: Axes, varied: str, values: Sequence[int], results: Sequence[Result], measure: str) -> None:
+def draw_trade_off(
+    ax: Axes, varied: str, values: Sequence[int], results: Sequence[Result], measure: str
+) -> None:
     from matplotlib.ticker import FuncFormatter, MaxNLocator
 
     quieten(ax)
     solved = [(value, it) for value, it in zip(values, results, strict=True) if it.objective is not None]
     ax.plot([value for value, _ in solved], [it.objective for _, it in solved], color=style.WORK)
-    for status, fill, label in (("optimal", style.WORK, "proven optimal"), ("feasible", "white", "best found")):
+    for status, fill, label in (
+        ("optimal", style.WORK, "proven optimal"),
+        ("feasible", "white", "best found"),
+    ):
         if points := [(value, it.objective) for value, it in solved if it.status == status]:
             ax.plot(*zip(*points, strict=True), "o", color=style.WORK, markerfacecolor=fill, label=label)
     if failed := [value for value, it in zip(values, results, strict=True) if it.objective is None]:

@@ -35,7 +35,9 @@ class Example(NamedTuple):
         return csv_file.render(self.tasks)
 
     def as_workbook(self) -> bytes:
-        resources = [{"name": name, "kind": "renewable", "capacity": n} for name, n in self.capacities.items()]
+        resources = [
+            {"name": name, "kind": "renewable", "capacity": n} for name, n in self.capacities.items()
+        ]
         stated = {"format": FORMAT, "objective": "makespan", "resources": resources}
         return workbook.render({"tasks": self.tasks, **side_sheets(stated), "help": _HELP})
 
