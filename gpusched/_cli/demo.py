@@ -47,7 +47,7 @@ def demo(save: Path | None, dates: Dates, as_json: bool, outputs: Sequence[Path]
             say(f"Edit the project, then run: gpusched solve {save}")
         say("To plan from a spreadsheet: gpusched template")
         if outputs:
-            say(f"Wrote {' and '.join(map(str, outputs))}", bold=True)
+            say(f"Wrote {', '.join(map(str, outputs))}", bold=True)
 
 
 def _save_project(path: Path) -> None:

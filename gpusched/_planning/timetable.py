@@ -127,7 +127,7 @@ class Timetable:
         calendar = self.calendar
         steps = [first * 10**power for power in range(8) for first in (1, 2, 5)]
         if calendar:
-            steps = [1, *(weeks * calendar.days_a_week for weeks in steps)]
+            steps = [1, 2, *(weeks * calendar.days_a_week for weeks in steps)]
         step = next(step for step in steps if step * most >= self.horizon)
         if not calendar:
             return [(time, f"{time:,}") for time in range(0, self.horizon + 1, step)]

@@ -55,7 +55,7 @@ class _Section:
             *(p.resource.name for p in timetable.profiles),
         ]
         step = self._share(ticks[1][0] if len(ticks) > 1 else timetable.horizon)
-        sizes = f"--step:{step};--names:min({max(14, *map(cell_len, names)) + 3}ch,34%)"
+        sizes = f"--step:{step};--names:min({8 * max(14, *map(cell_len, names)) + 24}px,34%)"
         keys = (
             f'<span><i class="{kind}"></i>{label}</span>'
             for kind, label in _LEGEND.items()

@@ -45,4 +45,6 @@ def draw_profile(ax: Axes, timetable: Timetable, profile: Profile) -> None:
     ax.set_ylim(0, 1.2 * max(profile.peak, profile.drawn_capacity or 1))
     ax.yaxis.set_major_locator(MaxNLocator(3, integer=True))
     label = f"{style.shortened(resource.name, 28)}\n{profile.caption}"
-    ax.set_ylabel(label, rotation=0, ha="right", va="center", fontsize=TEXT_SIZE, **text_style([label]))
+    ax.set_ylabel(
+        label, rotation=0, labelpad=14, ha="right", va="center", fontsize=TEXT_SIZE, **text_style([label])
+    )

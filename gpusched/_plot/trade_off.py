@@ -27,8 +27,7 @@ def draw_trade_off(
         if points := [(value, it.objective) for value, it in solved if it.status == status]:
             ax.plot(*zip(*points, strict=True), "o", color=style.WORK, markerfacecolor=fill, label=label)
     if failed := [value for value, it in zip(values, results, strict=True) if it.objective is None]:
-        at_the_top = {"transform": ax.get_xaxis_transform(), "color": style.LIMIT, "label": "no schedule"}
-        ax.plot(failed, [0.96] * len(failed), "x", **at_the_top)
+        ax.vlines(failed, 0, 1, style.LIMIT, ":", "no schedule", transform=ax.get_xaxis_transform())
     if len(values) <= _MOST_LABELS:
         ax.set_xticks(values, [f"{value:,}" for value in values])
         for value, it in solved:
@@ -39,6 +38,7 @@ def draw_trade_off(
     ax.yaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
     ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: amount(value)))
     ax.margins(0.07, 0.15)
+    ax.yaxis.set_visible(bool(solved))
     ax.grid(axis="y", color=style.GRID)
     name, varied = style.shortened(results[0].instance, 60), style.shortened(varied, 60)
     ax.set_title(name, loc="left", **text_style([name]))
