@@ -9,6 +9,7 @@ from gpusched_kernels.core.bits import signed
 from gpusched_kernels.core.simd import WINDOW
 from gpusched_kernels.core.store import Store, lay_out
 from gpusched_kernels.decode.fields import pack_fields
+from gpusched_kernels.decode.investment.packing import pack_investment
 from gpusched_kernels.decode.records import (
     ARC_GROUP,
     MAKESPAN,
@@ -31,7 +32,6 @@ _OBJECTIVES = {
 # Past these mean durations, a profile that is kept period by period is slower than a list of segments.
 _LONGEST_FOR_SIMD, _LONGEST_FOR_PACKED = 128, 32
 _LARGEST_PROFILE = 2**18  # words x periods
-_LEVEL_WORD_BITS = 62  # so that a load and a demand can be added without reaching the sign
 
 
 class Problem(Protocol):
@@ -97,7 +97,9 @@ def pack(problem: Problem, lower_bound: int = 0, simd: bool = True) -> Store[Ins
     sizes["places"] = np.maximum(np.diff(fields["first_piece"]), 1).sum()
     sizes |= {"level_words": 0, "level_bits": 0, "level_guards": 0}
     if sizes["objective"] == RESOURCE_INVESTMENT:
-        _add_investment(problem, demand, fields, sizes)
+        own_fields, own_sizes = pack_investment(problem, demand)
+        # Its decoders have profiles of their own, so the usual one is left empty.
+        fields, sizes = fields | own_fields, sizes | own_sizes | {"form": WIDE, "columns": 0, "ring": 0}
 
     store = Store.allocate(Instance, lay_out(Instance, sizes))
     instance = store[0][0]
@@ -109,37 +111,6 @@ def pack(problem: Problem, lower_bound: int = 0, simd: bool = True) -> Store[Ins
 def first_pieces(problem: Problem) -> Integers:
     longest = np.maximum.reduceat(problem.duration, problem.first_mode[:-1])
     return np.append(0, np.cumsum(longest * problem.preemptive))
-
-
-def _add_investment(
-    problem: Problem, demand: Integers, fields: dict[str, Any], sizes: dict[str, Any]
-) -> None:
-    ceiling = np.minimum(np.maximum.reduceat(demand, problem.first_mode[:-1]).sum(axis=0), problem.capacity)
-    width = int(ceiling.max(initial=0)).bit_length() + 1
-    per_word, resources = _LEVEL_WORD_BITS // width, np.arange(len(ceiling))
-    word, slot = np.divmod(resources, per_word)
-    place_value = np.zeros((word.max(initial=0) + 1, len(ceiling)), np.int64)
-    place_value[word, resources] = 1 << slot * width
-    fields |= {
-        "due": problem.due,
-        "earliness_cost": problem.earliness_cost,
-        "lateness_cost": problem.tardiness_cost,
-        "level_cost": problem.level_cost,
-        "ceiling": ceiling,
-        "level_word": word,
-        "level_shift": slot * width,
-        "demand": demand.T,
-        "level_demand": place_value @ demand.T,
-    }
-    sizes |= {
-        "level_words": len(place_value),
-        "level_bits": width - 1,
-        "level_guards": sum(1 << width * (index + 1) - 1 for index in range(per_word)),
-        # Its decoders have profiles of their own, so the usual one is left as small as it can be.
-        "form": WIDE,
-        "columns": 0,
-        "ring": 0,
-    }
 
 
 def _choose_forms(problem: Problem, words: int, stops: list[int], simd: bool) -> dict[str, int]:

@@ -106,6 +106,12 @@ class Instance(Record, read_only=True):
     lateness_cost: Vector = vector(np.int64, _if_investing("activities"))
     level_cost: Vector = vector(np.int64, _if_investing("renewables"))
     ceiling: Vector = vector(np.int64, _if_investing("renewables"))  # the highest level that can be of use
+    least_level: Vector = vector(
+        np.int64, _if_investing("renewables")
+    )  # that some activity needs in any mode
+    ample_level: Vector = vector(
+        np.int64, _if_investing("renewables")
+    )  # that lets all start at their earliest
     level_word: Vector = vector(np.uint8, _if_investing("renewables"))
     level_shift: Vector = vector(np.uint8, _if_investing("renewables"))
     demand: Matrix = matrix(np.int32, _if_investing("renewables"), "modes")

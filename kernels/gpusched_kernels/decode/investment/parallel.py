@@ -26,17 +26,22 @@ def _enqueue(scratch: ParallelScratch, queued: int, activity: int) -> None:
 
 
 @inlined
-def _open(instance: Instance, plan: PiecePlan, scratch: ParallelScratch) -> int:
-    """Queues the activities without predecessors, and gives their number."""
+def _open(instance: Instance, plan: PiecePlan, scratch: ParallelScratch) -> None:
     hire(instance, scratch, plan.level)
     for word in range(instance.level_words):
         scratch.in_use[word] = 0
     for place in range(plan.listed - 1, -1, -1):
         activity = plan.piece_list[place]
         scratch.next_place[place], scratch.first_place[activity] = scratch.first_place[activity], place
-    queued = 0
     for activity in range(instance.activities):
         scratch.worked[activity], scratch.busy_until[activity] = 0, _NOT_BUSY
+
+
+@inlined
+def queue_sources(instance: Instance, scratch: ParallelScratch) -> int:
+    """Queues the activities without predecessors, and gives their number."""
+    queued = 0
+    for activity in range(instance.activities):
         scratch.waiting[activity] = instance.predecessor_count[activity]
         if instance.predecessor_count[activity] == 0:
             _enqueue(scratch, queued, activity)
@@ -100,7 +105,7 @@ def _start_pieces(
 
 
 @inlined
-def _queue_successors(instance: Instance, scratch: ParallelScratch, queued: int, activity: int) -> int:
+def queue_successors(instance: Instance, scratch: ParallelScratch, queued: int, activity: int) -> int:
     group = activity
     while True:
         for slot in range(ARC_GROUP):
@@ -127,7 +132,7 @@ def _end_pieces(instance: Instance, plan: PiecePlan, scratch: ParallelScratch, q
             _take(instance, scratch, plan.mode[activity], -1)
             if scratch.worked[activity] == instance.duration[plan.mode[activity]]:
                 plan.finish[activity] = now
-                queued = _queue_successors(instance, scratch, queued, activity)
+                queued = queue_successors(instance, scratch, queued, activity)
                 continue
             entry = scratch.next_place[entry >> _ACTIVITY_BITS] << _ACTIVITY_BITS | activity
         scratch.queue[kept] = entry
@@ -140,7 +145,8 @@ def decode_parallel(
     instance: Instance, plan: PiecePlan, scratch: ParallelScratch, idle: Vector, idle_count: int
 ) -> None:
     """Any list will do. No work starts in the first `idle_count` periods named by `idle`, which rise."""
-    queued, now, passed = _open(instance, plan, scratch), 0, 0
+    _open(instance, plan, scratch)
+    queued, now, passed = queue_sources(instance, scratch), 0, 0
     while queued:
         while passed < idle_count and idle[passed] < now:
             passed += 1

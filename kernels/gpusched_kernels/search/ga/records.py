@@ -1,0 +1,49 @@
+"""§3.1: the chromosome, and the settings of a run."""
+
+import numpy as np
+
+from gpusched_kernels.core.records import Vector, constant, scalar, vector
+from gpusched_kernels.decode.investment.records import ParallelScratch, PiecePlan
+from gpusched_kernels.decode.records import with_sentinel
+from gpusched_kernels.search.run import Population, Run
+
+
+class GeneticRun(Run):
+    independent: int = constant()  # every generation is drawn afresh, as the first is
+    # A generation is children, mutated children, parents after a local search, and the elite, in that order.
+    first_mutant: int = constant()
+    first_searcher: int = constant()
+    first_elite: int = constant()
+    level_steps: int = constant()  # the cap on LS1, or 0 without it
+    idle_room: int = constant()  # the most idle periods that LS2 may insert, or 0 without it
+
+
+class Chromosome(PiecePlan):
+    """Its genes are `mode`, `piece_list`, `level` and `idle`. Its schedule is the last one that it tried."""
+
+    idle: Vector = vector(np.int32, "idle_room")  # periods in which no work starts, rising
+    idle_count: int = scalar()
+    cost: int = scalar()  # the objective and the excess of its genes
+    overrun: int = scalar()
+
+    # What it was when the generation began, for others to breed from.
+    parent_mode: Vector = vector(np.int32, "activities")
+    parent_list: Vector = vector(np.int16, "places")
+    parent_listed: int = scalar()
+    parent_level: Vector = vector(np.int64, "renewables")
+    parent_idle: Vector = vector(np.int32, "idle_room")
+    parent_idle_count: int = scalar()
+
+    wheel: int = scalar()  # the roulette weights of the members up to this one
+    holder: int = scalar()  # the member whose rank is this one's index
+
+
+class GeneticScratch(ParallelScratch):
+    spare_list: Vector = vector(np.int16, "places")
+    # Counts of pieces, or flags, by activity.
+    taken: Vector = vector(np.int32, with_sentinel)
+    seen: Vector = vector(np.int32, with_sentinel)
+    before_cut: Vector = vector(np.int32, "activities")
+
+
+Herd = Population[GeneticRun, Chromosome, GeneticScratch]
