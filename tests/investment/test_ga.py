@@ -180,7 +180,8 @@ def test_tiny_populations_work(params):
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_evolution_beats_sampling(objective):
-    projects = projects_for(objective, 8, activities=25, modes=3, renewables=2, budgets=0)
+    busy = {"zero_durations": 0, "ready_times": 0, "release_times": 0, "unlimited": 0, "budgets": 0}
+    projects = projects_for(objective, 8, activities=25, modes=3, renewables=2, **busy)
     ga, sampling = (
         sum(result.objective for result in gpusched.solve_many(projects, name, schedules=3000, backend="cpu"))
         for name in ("ga", "random")
