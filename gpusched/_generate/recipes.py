@@ -28,7 +28,7 @@ def apply_recipe(project: Project, recipe: str, *, seed: int = 0, **knobs: Any) 
 
     `recipe` is `mm-tardiness`, `planted`, `sm-tardiness` or `investment`. The draws depend on `seed` and the
     project's name. A `planted` project has its optimum as the attribute `optimum`. The recipe's name is
-    added to the project's `set`, so that the original's best known value is not taken for its own.
+    added to the project's `set`, which tells it from the original.
     """
     chosen = checked_recipe(recipe, knobs)
     streams = partial(Draws, "recipe", whole_number("seed", seed, 0, LARGEST_SEED), a_project(project).name)

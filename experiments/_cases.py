@@ -1,0 +1,62 @@
+"""Public instances with their best known makespans, and the generated ones that stand in under --quick."""
+
+from argparse import Namespace
+from collections.abc import Iterable
+from statistics import fmean
+from typing import NamedTuple
+
+from experiments._tools import data_path, public_set, spread
+from gpusched import InputError, Project
+from gpusched._generate import generate
+from gpusched._model.arrays import to_arrays
+from gpusched._model.windows import time_windows
+from gpusched._references import read_references
+
+STAND_IN = "generated"
+
+
+class Case(NamedTuple):
+    project: Project
+    best_known: float
+
+    def gap(self, makespan: float) -> float:
+        return 100 * (makespan / self.best_known - 1)
+
+
+def set_names(options: Namespace, names: Iterable[str]) -> list[str]:
+    return [STAND_IN] if options.quick else list(names)
+
+
+def projects_of(options: Namespace, name: str, count: int | None, modes: int = 1) -> list[Project]:
+    """`modes` is for the stand-ins."""
+    if options.quick:
+        return generate(count=2, modes=modes, resource_factor=1, resource_strength=0.2)
+    return public_set(options.data, name, count)
+
+
+def cases_of(options: Namespace, name: str, count: int | None = None, modes: int = 1) -> list[Case]:
+    """An even spread of the set's feasible instances. A stand-in's best known value is its critical path."""
+    if options.quick:
+        projects = projects_of(options, name, count, modes)
+        return [Case(project, time_windows(to_arrays(project)).critical_path) for project in projects]
+    references = read_references(data_path(options.data, "reference.csv"))
+    cases = []
+    for project in public_set(options.data, name):
+        record = references.of(project)
+        if record is not None and record.best_known is not None:
+            cases.append(Case(project, record.best_known))
+        elif record is None or not record.infeasible:
+            raise InputError(f"{references.source} has no best known value for {name}/{project.name}")
+    return spread(cases, count)
+
+
+class Score(NamedTuple):
+    solved: int
+    gap: float | None  # mean percent above the best known, over those solved
+    at_best: float  # percent of all that are at or below it
+
+
+def score(cases: Iterable[Case], makespans: Iterable[float | None]) -> Score:
+    pairs = list(zip(cases, makespans, strict=True))
+    gaps = [case.gap(makespan) for case, makespan in pairs if makespan is not None]
+    return Score(len(gaps), fmean(gaps) if gaps else None, 100 * sum(gap <= 0 for gap in gaps) / len(pairs))
