@@ -44,7 +44,12 @@ def random_lists(project: Project, count: int) -> Integers:
 
 @numba.njit
 def serial(
-    lists: Integers, duration: Integers, demand: Integers, capacity: Integers, first: Integers, after: Integers
+    lists: Integers,
+    duration: Integers,
+    demand: Integers,
+    capacity: Integers,
+    first: Integers,
+    after: Integers,
 ) -> Integers:
     starts = np.zeros_like(lists)  # an activity's earliest start, until it is placed
     used = np.zeros((duration.sum(), len(capacity)), np.int32)
@@ -71,7 +76,12 @@ def serial(
 
 @numba.njit
 def parallel(
-    lists: Integers, duration: Integers, demand: Integers, capacity: Integers, first: Integers, after: Integers
+    lists: Integers,
+    duration: Integers,
+    demand: Integers,
+    capacity: Integers,
+    first: Integers,
+    after: Integers,
 ) -> Integers:
     starts, running = np.empty_like(lists), np.empty_like(duration)
     predecessor_count = np.zeros_like(duration)

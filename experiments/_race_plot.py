@@ -20,7 +20,9 @@ def mean_curve(runs: Sequence[Run], limit: float) -> tuple[list[float], list[flo
     first = max(run["steps"][0][0] for run in runs)
     times = sorted({limit, *(time for run in runs for time, _ in run["steps"])})
     times = [time for time in times if time >= first]
-    return times, [fmean(min(gap for at, gap in run["steps"] if at <= time) for run in runs) for time in times]
+    return times, [
+        fmean(min(gap for at, gap in run["steps"] if at <= time) for run in runs) for time in times
+    ]
 
 
 def draw(sets: Mapping[str, Sequence[tuple[Run, Run]]], race: Mapping[str, Any], file: Path) -> None:
@@ -39,7 +41,9 @@ def draw(sets: Mapping[str, Sequence[tuple[Run, Run]]], race: Mapping[str, Any],
         if pairs:
             _draw_curves(axes, list(zip(*pairs, strict=True)), limits)
     panels[0].set_ylabel("% above the best known makespan")
-    keys = [Line2D([], [], color=colour, label=f"{name}, {race['threads']} threads") for name, colour in SOLVERS]
+    keys = [
+        Line2D([], [], color=colour, label=f"{name}, {race['threads']} threads") for name, colour in SOLVERS
+    ]
     figure.legend(handles=keys, loc="outside upper center", ncols=2, frameon=False)
     figure.savefig(file, dpi=110)
 

@@ -77,7 +77,9 @@ def _peer_seconds(project: Project, lists: Integers, repeats: int) -> list[float
         non_renewable_resources=[],
         mode_details={
             task: {1: {"duration": duration, **dict(zip(names, demands, strict=True))}}
-            for task, duration, demands in zip(tasks, plain.duration.tolist(), plain.demand.tolist(), strict=True)
+            for task, duration, demands in zip(
+                tasks, plain.duration.tolist(), plain.demand.tolist(), strict=True
+            )
         },
         successors={task: successors[task].tolist() for task in tasks},
         horizon=int(expected.finishes.max()) + 1,  # it copies the profile for each schedule: keep that short

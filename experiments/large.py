@@ -1,7 +1,7 @@
 """`auto` on 3,000 activities under a time limit, beside the best of the usual priority rules.
 
-Each rule is decoded by both schemes and, where there are modes, with both the shortest modes and those of least
-work. Seconds and memory are those of the whole `gpusched solve` process, with a warm cache.
+Each rule is decoded by both schemes and, where there are modes, with both the shortest modes and those of
+least work. Seconds and memory are those of the whole `gpusched solve` process, with a warm cache.
 """
 
 from collections.abc import Iterator
@@ -49,7 +49,9 @@ def _rule_makespans(project: Project) -> Iterator[tuple[int, str]]:
     arrays = to_arrays(project)
     work = arrays.duration * (arrays.demand / arrays.capacity).sum(axis=1)
     for preference in (arrays.duration, work):
-        single = _in_modes(project, np.where((arrays.demand <= arrays.capacity).all(axis=1), preference, np.inf))
+        single = _in_modes(
+            project, np.where((arrays.demand <= arrays.capacity).all(axis=1), preference, np.inf)
+        )
         rules = _priority_rules(to_arrays(single))
         orders = np.argsort(list(rules.values()), axis=1, kind="stable")
         for scheme in ("serial", "parallel"):
@@ -61,7 +63,9 @@ def _in_modes(project: Project, preference: np.ndarray) -> Project:
     """With only each activity's mode of least `preference`."""
     by_activity = np.split(preference, to_arrays(project).first_mode[1:-1])
     pairs = zip(project.activities, by_activity, strict=True)
-    return replace(project, activities=tuple(replace(it, modes=(it.modes[own.argmin()],)) for it, own in pairs))
+    return replace(
+        project, activities=tuple(replace(it, modes=(it.modes[own.argmin()],)) for it, own in pairs)
+    )
 
 
 def _priority_rules(arrays: ProjectArrays) -> dict[str, Integers]:

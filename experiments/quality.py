@@ -27,15 +27,24 @@ def main(argv: list[str]) -> None:
     rows = []
     for name in set_names(options, options.sets):
         cases = cases_of(options, name, options.count)
-        projects, runs = [case.project for case in cases], [case for case in cases for _ in range(options.seeds)]
+        projects, runs = (
+            [case.project for case in cases],
+            [case for case in cases for _ in range(options.seeds)],
+        )
         gpusched.solve(projects[0], options.algorithm, schedules=1)  # compiles
         for schedules in [200] if options.quick else options.schedules:
             began = time.perf_counter()
             results = gpusched.solve_many(
-                projects, options.algorithm, seeds=range(options.seeds), schedules=schedules, threads=options.threads
+                projects,
+                options.algorithm,
+                seeds=range(options.seeds),
+                schedules=schedules,
+                threads=options.threads,
             )
             seconds = time.perf_counter() - began
             found = score(runs, (result.objective for result in results))
             proven = 100 * sum(result.status == "optimal" for result in results) / len(runs)
             rows.append([name, schedules, len(runs), *found, proven, seconds])
-    print_table(["set", "schedules", "runs", "solved", "gap %", "at best known %", "proven %", "seconds"], rows)
+    print_table(
+        ["set", "schedules", "runs", "solved", "gap %", "at best known %", "proven %", "seconds"], rows
+    )

@@ -59,7 +59,13 @@ def _race(options: Namespace) -> dict[str, Any]:
             print(f"{name} {number}/{len(cases)}: {case.project.name}", file=sys.stderr)
             ours = _auto(case, options.ours, options.threads)
             sets[name].append((ours, _cp_sat(case, options.theirs, options.threads)))
-    return {"format": FORMAT, "ours": options.ours, "theirs": options.theirs, "threads": options.threads, "sets": sets}
+    return {
+        "format": FORMAT,
+        "ours": options.ours,
+        "theirs": options.theirs,
+        "threads": options.threads,
+        "sets": sets,
+    }
 
 
 def _auto(case: Case, limit: float, threads: int) -> Run:
@@ -105,6 +111,9 @@ def _rows(sets: dict[str, list[tuple[Run, Run]]]) -> Iterator[list[object]]:
         solved = " / ".join(str(sum(bool(run["steps"]) for run in runs)) for runs in zip(*pairs, strict=True))
         both = [[min(gap for _, gap in run["steps"]) for run in pair] for pair in _solved_by_both(pairs)]
         gaps = [fmean(own) for own in zip(*both, strict=True)] or [None, None]
-        better, worse = sum(ours < theirs for ours, theirs in both), sum(ours > theirs for ours, theirs in both)
+        better, worse = (
+            sum(ours < theirs for ours, theirs in both),
+            sum(ours > theirs for ours, theirs in both),
+        )
         duels = f"{better} / {len(both) - better - worse} / {worse}"
         yield [name, len(pairs), solved, *gaps, duels, max(ours["seconds"] for ours, _ in pairs)]

@@ -21,7 +21,9 @@ def main(argv: list[str]) -> None:
     arguments = parser(__doc__)
     arguments.add_argument("--sizes", nargs="+", type=int, default=[30, 100, 300, 1000, 3000], metavar="N")
     arguments.add_argument("--strengths", nargs="+", type=float, default=[0.02, 0.3], metavar="X")
-    arguments.add_argument("--algorithms", nargs="+", default=["auto", "dual-pso", "modified-pso"], metavar="A")
+    arguments.add_argument(
+        "--algorithms", nargs="+", default=["auto", "dual-pso", "modified-pso"], metavar="A"
+    )
     options = arguments.parse_args(argv)
     if options.quick:
         options.sizes, options.strengths, options.algorithms = [30], [0.02], ["dual-pso"]
@@ -34,7 +36,9 @@ def main(argv: list[str]) -> None:
             (project,) = generate(activities=size, resource_factor=0.75, resource_strength=strength)
             schedules = max(placements // size, 64)
             decoding = _decoding(project, schedules)
-            searches, memory = zip(*(_search(project, it, schedules) for it in options.algorithms), strict=True)
+            searches, memory = zip(
+                *(_search(project, it, schedules) for it in options.algorithms), strict=True
+            )
             rows.append([size, *decoding, *searches, round(max(memory))])
         print(f"Microseconds for a schedule, at resource strength {strength:g}:\n")
         print_table(["activities", *SCHEMES, *options.algorithms, "peak MB"], rows)

@@ -37,7 +37,9 @@ def main(argv: list[str]) -> None:
 
 
 def _small_projects(folder: Path) -> dict[str, Path]:
-    (project,) = generate("j30mm", count=1, resource_factor=1, resource_strength=0.25, nonrenewable_strength=0.75)
+    (project,) = generate(
+        "j30mm", count=1, resource_factor=1, resource_strength=0.25, nonrenewable_strength=0.75
+    )
     files = {}
     for each in (project, *(apply_recipe(project, recipe) for recipe in RECIPE_OF.values())):
         files[str(each.objective)] = folder / f"{each.objective}.json"
@@ -57,9 +59,17 @@ def _warm(repeats: int, *arguments: object) -> float:
 def _first_solves(algorithms: list[str], files: dict[str, Path]) -> Iterator[list[object]]:
     for name in algorithms:
         # Objectives that share their kernels are compiled once.
-        objective_of = {code: objective for objective, code in reversed([*ALGORITHMS[name].implementations.items()])}
+        objective_of = {
+            code: objective for objective, code in reversed([*ALGORITHMS[name].implementations.items()])
+        }
         for objective in sorted(objective_of.values()):
             command = [*_solve(files[objective], name), "--schedules", 1000, "--backend", "cpu"]
             with tempfile.TemporaryDirectory() as cache:
                 first, later = (run_python(*command, env={"GPUSCHED_CACHE_DIR": cache}) for _ in range(2))
-            yield [f"{name}, {objective}", first.seconds, round(first.megabytes), later.seconds, round(later.megabytes)]
+            yield [
+                f"{name}, {objective}",
+                first.seconds,
+                round(first.megabytes),
+                later.seconds,
+                round(later.megabytes),
+            ]

@@ -42,7 +42,9 @@ def _print_rates(options: Namespace) -> None:
 
 def _rate(projects: list[Project], algorithm: str, schedules: int, threads: int, repeats: int) -> int:
     def search() -> int:
-        results = gpusched.solve_many(projects, algorithm, schedules=schedules, backend="cpu", threads=threads)
+        results = gpusched.solve_many(
+            projects, algorithm, schedules=schedules, backend="cpu", threads=threads
+        )
         return sum(result.schedules for result in results)
 
     return round(search() / best_time(search, repeats))
@@ -56,4 +58,6 @@ def _print_gaps(options: Namespace) -> None:
         results = gpusched.solve_many(projects, "dual-pso", schedules=schedules, params=params)
         found = score(cases, (result.objective for result in results))
         rows.append([f"constrict_bits={str(constricted).lower()}", len(cases), *found])
-    print_table([f"dual-pso, {schedules:,} schedules", "instances", "solved", "gap %", "at best known %"], rows)
+    print_table(
+        [f"dual-pso, {schedules:,} schedules", "instances", "solved", "gap %", "at best known %"], rows
+    )
