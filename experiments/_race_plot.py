@@ -40,7 +40,7 @@ def draw(sets: Mapping[str, Sequence[tuple[Run, Run]]], race: Mapping[str, Any],
         axes.grid(color="0.92")
         if pairs:
             _draw_curves(axes, list(zip(*pairs, strict=True)), limits)
-    panels[0].set_ylabel("% above the best known makespan")
+    panels[0].set_ylabel("% above best known")
     keys = [
         Line2D([], [], color=colour, label=f"{name}, {race['threads']} threads") for name, colour in SOLVERS
     ]

@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from importlib.metadata import version
 from importlib.util import find_spec
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
@@ -56,10 +57,18 @@ def public_set(data: Path | None, name: str, count: int | None = None) -> list[P
 
 
 def spread(items: Sequence[Item], count: int | None) -> list[Item]:
-    """The middle item of each of `count` equal stretches, since sets are ordered by their parameters."""
+    """An item from each of `count` equal stretches, since sets are ordered by their parameters.
+
+    The place in the stretch moves on by the golden ratio. A fixed stride can match a parameter's cycle: every
+    fiftieth instance of j120 has the same resource strength.
+    """
     if count is None or count >= len(items):
         return list(items)
-    return [items[(2 * stretch + 1) * len(items) // (2 * count)] for stretch in range(count)]
+    edges = [stretch * len(items) // count for stretch in range(count + 1)]
+    return [
+        items[first + (end - first) * ((500 + 618 * stretch) % 1000) // 1000]
+        for stretch, (first, end) in enumerate(pairwise(edges))
+    ]
 
 
 def best_time(

@@ -5,6 +5,7 @@ import pytest
 
 from experiments import _tools
 from experiments.__main__ import experiments, main
+from experiments._race_plot import mean_curve
 
 
 @pytest.mark.parametrize("name", experiments())
@@ -29,9 +30,16 @@ def test_unknown_experiment_is_refused(capsys):
     assert "no experiment 'nonesuch'" in capsys.readouterr().err
 
 
-def test_spread_takes_the_middle_of_each_stretch():
-    assert _tools.spread(range(30), 3) == [5, 15, 25]
+def test_spread_covers_every_stretch_and_every_level_of_a_cycling_parameter():
+    chosen = _tools.spread(range(600), 12)
+    assert [index // 50 for index in chosen] == list(range(12))
+    assert {index // 10 % 5 for index in chosen} == set(range(5))
     assert _tools.spread(range(2), 3) == [0, 1]
+
+
+def test_race_curve_is_the_mean_of_the_best_so_far():
+    runs = [{"steps": [(0.1, 8.0), (0.5, 2.0)]}, {"steps": [(0.2, 4.0)]}]
+    assert mean_curve(runs, 1) == ([0.2, 0.5, 1], [6.0, 3.0, 3.0])
 
 
 def test_table_is_markdown(capsys):
