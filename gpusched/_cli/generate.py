@@ -77,7 +77,6 @@ class _Command(click.Command):
     "--format",
     "extension",
     type=click.Choice(["json", "sm", "mm"]),
-    default="json",
     help="Of the files in a folder; sm and mm are PSPLIB's.  [default: json]",
 )
 def generate(
@@ -89,7 +88,7 @@ def generate(
     recipe: str | None,
     knobs: dict[str, str],
     capacities: dict[str, int],
-    extension: str,
+    extension: str | None,
     **options: str | None,
 ) -> None:
     """Make random projects, or apply a recipe to the projects in each PATH.
@@ -104,10 +103,12 @@ def generate(
     from gpusched._arguments import whole_number
     from gpusched._generate import checked_recipe
     from gpusched._generate.draws import LARGEST_SEED
+    from gpusched._generate.files import file_suffix
     from gpusched._generate.sets import ProjectSet
 
     settings = {name: text.split(",") for name, text in options.items() if text is not None}
     whole_number("seed", seed, 0, LARGEST_SEED)
+    suffix = file_suffix(output, extension)
     if recipe is not None:
         checked_recipe(recipe, knobs)
     elif paths or knobs:
@@ -124,7 +125,7 @@ def generate(
     for error in errors:
         complain(error)
     if projects:
-        _save(projects, output, extension)
+        _save(projects, output, suffix)
     if errors:
         leave(Exit.BAD_INPUT)
 
@@ -151,12 +152,12 @@ def _made(
     return projects
 
 
-def _save(projects: list[Project], output: Path, extension: str) -> None:
+def _save(projects: list[Project], output: Path, suffix: str) -> None:
     from gpusched._generate import PlantedProject, files
 
     first = projects[0]
-    if output.suffix.lower() not in files.SUFFIXES:
-        files.save_set(projects, output, f".{extension}")
+    if output.suffix.lower() != suffix or output.is_dir():
+        files.save_set(projects, output, suffix)
         optima = (
             f", and the optima to {output / files.REFERENCE}" if isinstance(first, PlantedProject) else ""
         )

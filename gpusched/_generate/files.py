@@ -10,10 +10,22 @@ from pathlib import Path
 from gpusched._errors import InputError
 from gpusched._generate.planted import PlantedProject
 from gpusched._io import json_project, naming, psplib_writer, read_bytes, write_atomically
+from gpusched._model.limits import MAX_ACTIVITIES
 from gpusched._model.project import Project
 
-SUFFIXES = (".json", ".sm", ".mm")
 REFERENCE = "reference.csv"
+_SUFFIXES = (".json", ".sm", ".mm")
+_NOT_WRITTEN = (".csv", ".gz", ".rcp", ".tar", ".tgz", ".txt", ".xlsx", ".zip")  # not meant as a folder
+
+
+def file_suffix(output: Path, extension: str | None) -> str:
+    """That of `output` if it names a file, and else that of the files in the folder."""
+    own, asked = "" if output.is_dir() else output.suffix.lower(), f".{extension or 'json'}"
+    if own in _NOT_WRITTEN:
+        raise InputError(f"{output}: name a folder, or a file that ends in {', '.join(_SUFFIXES)}")
+    if own in _SUFFIXES and extension and own != asked:
+        raise InputError(f"{output} does not go with --format {extension}")
+    return own if own in _SUFFIXES else asked
 
 
 def save_one(project: Project, path: Path) -> None:
@@ -38,6 +50,10 @@ def _rendered(project: Project, suffix: str) -> bytes:
     if suffix == ".json":
         return json_project.render(project).encode()
     with naming(project.name):
+        if len(project.activities) + 2 > MAX_ACTIVITIES and project.activities[0].modes[0].duration:
+            raise InputError(
+                f"PSPLIB's dummies would pass the limit of {MAX_ACTIVITIES:,} activities; use JSON"
+            )
         return psplib_writer.render(project, multi_mode=suffix == ".mm").encode()
 
 

@@ -63,6 +63,9 @@ def test_one_bad_file_does_not_stop_the_rest(run):
         ("base base --recipe planted --output out", "two projects would be saved as n30_1.json"),
         ("--recipe planted --format mm --output out", "PSPLIB cannot hold"),
         ("--count 2 --output out.json", "can hold one project"),
+        ("--output out.zip", "name a folder"),
+        ("--format mm --output out.json", "does not go with --format mm"),
+        ("--activities 9999 --renewable 1 --output out.sm", "dummies would pass the limit"),
     ],
 )
 def test_bad_usage_writes_nothing(run, line, message):
