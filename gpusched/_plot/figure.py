@@ -12,11 +12,10 @@ from gpusched._planning.timetable import Timetable
 from gpusched._plot import style
 from gpusched._plot.axes import TEXT_SIZE, Figure
 from gpusched._plot.fonts import text_style
-from gpusched._plot.gantt import WIDTH, draw_gantt, gantt_height
+from gpusched._plot.gantt import LONG_CHART, WIDTH, draw_gantt, gantt_height
 from gpusched._plot.profile import draw_profile
 
 _PROFILE_HEIGHT = 0.85  # inches
-_LONG_CHART = 30  # rows, past which the times are shown above as well
 _DOTS_AN_INCH = 130
 
 
@@ -45,7 +44,7 @@ def draw_schedule(figure: Figure, timetable: Timetable) -> Figure:
         draw_profile(ax, timetable, profile)
     for ax in axes[:-1]:
         ax.set_xlabel("")
-    if len(timetable.tasks) > _LONG_CHART:
+    if len(timetable.tasks) > LONG_CHART:
         gantt.tick_params(axis="x", top=True, labeltop=True)
 
     name = style.shortened(timetable.project.name, 90)

@@ -12,6 +12,7 @@ from gpusched._plot.axes import TEXT_SIZE, Axes, new_axes, time_axis
 from gpusched._plot.fonts import text_style
 
 WIDTH = 11  # inches
+LONG_CHART = 30  # rows
 _NAME_WIDTH = 44
 _MOST_NAMES = 600  # past this, rows get thinner and only some are named
 _BAR = 0.62  # of a row
@@ -43,7 +44,8 @@ def draw_gantt(ax: Axes, timetable: Timetable) -> None:
     size = min(TEXT_SIZE, 0.85 * row_points * every)
     named = range(0, len(tasks), every)
     names = [style.shortened(tasks[row].activity.name, _NAME_WIDTH) for row in named]
-    ax.set_yticks(named, names, fontsize=size, **text_style(names))
+    font = text_style(names)
+    ax.set_yticks(named, names, fontsize=size, **font)
     ax.tick_params(axis="y", length=0)
     ax.set_ylim(len(tasks) - 0.4, -0.6)
 
@@ -51,9 +53,12 @@ def draw_gantt(ax: Axes, timetable: Timetable) -> None:
     _boxes(ax, [(row, left, right) for row in range(1, len(tasks), 2)], 1, color=style.STRIPE, zorder=0)
     _draw_work(ax, tasks, size)
     _draw_dates(ax, timetable, size)
-    if every == 1:
-        for row, task in enumerate(tasks):
-            _caption(ax, row, task, timetable.horizon, size - 1)
+    look = {"fontsize": size - 1, **font}
+    for row, task in enumerate(tasks) if every == 1 else ():
+        # Far down a long chart, a bar is a long way from its name.
+        name = style.shortened(task.activity.name, _NAME_WIDTH // 2) if len(tasks) > LONG_CHART else ""
+        if caption := ", ".join(filter(None, [name, task.caption])):
+            _caption(ax, row, task, caption, timetable.horizon, look)
 
 
 def _boxes(ax: Axes, spans: Sequence[tuple[int, float, float]], height: float, **look: Any) -> None:
@@ -95,24 +100,22 @@ def _draw_dates(ax: Axes, timetable: Timetable, size: float) -> None:
         ax.axvline(deadline, color=style.LIMIT, linewidth=1.4, label="deadline")
 
 
-def _caption(ax: Axes, row: int, task: Task, horizon: int, size: float) -> None:
-    if not task.caption:
-        return
+def _caption(ax: Axes, row: int, task: Task, caption: str, horizon: int, look: dict[str, Any]) -> None:
     points = 0.7 * 72 * ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi  # names take the rest
     side = style.caption_side(
-        task.start, task.finish, horizon, (0.55 * size * len(task.caption) + 6) / points
+        task.start, task.finish, horizon, (0.6 * look["fontsize"] * len(caption) + 6) / points
     )
     before = side == "before"
     ax.annotate(
-        task.caption,
+        caption,
         (task.finish if side == "after" else task.start, row),
         (-5 if before else 5, 0),
         textcoords="offset points",
         ha="right" if before else "left",
         va="center_baseline",
-        fontsize=size,
         color=style.FAINT,
         bbox={"facecolor": "white", "linewidth": 0, "pad": 0.5} if side == "inside" else None,
         in_layout=False,
         zorder=3.5,
+        **look,
     )

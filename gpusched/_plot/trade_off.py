@@ -27,7 +27,7 @@ def draw_trade_off(
         if points := [(value, it.objective) for value, it in solved if it.status == status]:
             ax.plot(*zip(*points, strict=True), "o", color=style.WORK, markerfacecolor=fill, label=label)
     if failed := [value for value, it in zip(values, results, strict=True) if it.objective is None]:
-        ax.vlines(failed, 0, 1, style.LIMIT, ":", "no schedule", transform=ax.get_xaxis_transform())
+        ax.vlines(failed, 0, 1, style.LIMIT, ":", label="no schedule", transform=ax.get_xaxis_transform())
     if len(values) <= _MOST_LABELS:
         ax.set_xticks(values, [f"{value:,}" for value in values])
         for value, it in solved:

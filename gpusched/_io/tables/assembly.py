@@ -27,8 +27,8 @@ def project_from(sheets: Sequence[Sheet], document: Document, findings: Findings
     listed = read_resources(resource_sheet, options, findings) if resource_sheet else []
     resources = _with_given_capacities(listed, options)
 
-    columns = assign_columns(sheet, header, list(resources), options, findings)
     rows = [row for row in sheet.rows if row.number > header.number and row.cells != header.cells]
+    columns = assign_columns(sheet, header, rows, list(resources), options, findings)
     crew = matching_name(CREW, list(resources)) or CREW
     if man_days := columns.by_role.get("man_days"):
         if crew not in resources:

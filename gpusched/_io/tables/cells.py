@@ -27,7 +27,9 @@ def is_blank(cell: str) -> bool:
 
 
 def is_numeric(cell: str) -> bool:
-    return bool(_QUANTITY.fullmatch(_normal(cell)))
+    """True of '3 days', but not of '1.2.3' or '2 coats of paint'."""
+    found = _QUANTITY.fullmatch(_normal(cell))
+    return found is not None and " " not in found["unit"] and _decimal(found["digits"], True) is not None
 
 
 def text(cell: str) -> str:

@@ -2,18 +2,19 @@
 
 import re
 import shlex
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from gpusched._errors import did_you_mean
 from gpusched._io.document import ReadOptions
 from gpusched._io.tables import cells
-from gpusched._io.tables.headers import BOOKKEEPING, TASK_TITLES, folded, role_of, without_unit
+from gpusched._io.tables.headers import BOOKKEEPING, TASK_TITLES, UNMODELLED, folded, role_of, without_unit
 from gpusched._io.tables.links import Directory
 from gpusched._io.tables.sheet import NO_SAVED_VALUE, Column, Findings, Row, Sheet, Unreadable
 from gpusched._model.values import shown
 
 _NAMING = ("id", "activity", "description")
+_LINK_TYPES = ("FS", "SS", "FF", "SF")
 _OTHER_UNIT = re.compile(r"\b(h|hrs?|hours?|mins?|minutes?|wks?|weeks?|months?)\b", re.IGNORECASE)
 _RANK = {title: rank for rank, title in enumerate(TASK_TITLES)}
 
@@ -34,7 +35,12 @@ def matching_name(title: str, names: Sequence[str]) -> str | None:
 
 
 def assign_columns(
-    sheet: Sheet, header: Row, resources: Sequence[str], options: ReadOptions, findings: Findings
+    sheet: Sheet,
+    header: Row,
+    rows: Sequence[Row],
+    resources: Sequence[str],
+    options: ReadOptions,
+    findings: Findings,
 ) -> Columns:
     columns = Columns()
     width = max(len(row.cells) for row in sheet.rows if row.number >= header.number)
@@ -58,7 +64,39 @@ def assign_columns(
             cause = f"the unit is {unit[0]!r}, but time is counted in days; convert it, or drop the unit"
             findings.fault(sheet, header.number, column, cause)
     _require_essentials(sheet, header, columns, findings)
+    columns.others += [columns.by_role.pop(role) for role in _needless_roles(rows, columns)]
     return columns
+
+
+def _needless_roles(rows: Sequence[Row], columns: Columns) -> Iterator[str]:
+    """Columns whose title promised more than they hold, such as an 'effort' of high or low."""
+    roles = columns.by_role
+
+    def filled(column: Column) -> list[str]:
+        return [cell for row in rows if not cells.is_blank(cell := row.at(column.position))]
+
+    def only_text(role: str) -> bool:
+        return role in roles and not any(map(_may_be_number, filled(roles[role])))
+
+    if "duration" in roles and only_text("man_days") and not only_text("duration"):
+        yield "man_days"
+    if only_text("due") and not {"earliness_cost", "tardiness_cost"} & roles.keys():
+        yield "due"
+    if "id" in roles and "activity" in roles:
+        # IDs that no link uses are mere row numbers, and must not part an activity from its modes.
+        links = [cell for _, column in columns.links for cell in filled(column)]
+        if not _refer_to(links, filled(roles["id"])) and _refer_to(links, filled(roles["activity"])):
+            yield "id"
+
+
+def _refer_to(links: list[str], names: list[str]) -> bool:
+    directory = Directory([], [(name, 0) for name in names])
+    readable = (cell for cell in links if not isinstance(cell, Unreadable))
+    return any(isinstance(found, int) for cell in readable for found in directory.resolve(cell))
+
+
+def _may_be_number(cell: str) -> bool:
+    return cell == NO_SAVED_VALUE or cells.is_numeric(cell)
 
 
 def _require_essentials(sheet: Sheet, header: Row, columns: Columns, findings: Findings) -> None:
@@ -92,7 +130,7 @@ def account_for_others(
     """Text is passed over. Numbers, and what looks like precedence, never are in silence."""
     for column in columns.others:
         filled = [(row, cell) for row in rows if not cells.is_blank(cell := row.at(column.position))]
-        numbers = [row for row, cell in filled if cells.is_numeric(cell) or cell == NO_SAVED_VALUE]
+        numbers = [row for row, cell in filled if _may_be_number(cell)]
         if column.position >= len(header.cells):
             for row, cell in filled:
                 if cells.is_numeric(cell) or cell in directory:
@@ -101,8 +139,12 @@ def account_for_others(
         elif not columns.links and _names_other_activities(filled, columns, directory):
             cause = f"this seems to name activities; title it 'predecessors', or {_to_ignore(column)}"
             findings.fault(sheet, header.number, column, cause)
+        elif filled and all(cell.upper() in _LINK_TYPES for _, cell in filled):
+            for row in (row for row, cell in filled if cell.upper() != "FS"):
+                findings.fault(sheet, row.number, column, "only finish-to-start links (FS) are supported")
         elif not numbers:
-            continue
+            if filled and UNMODELLED.fullmatch(_bare(column)):
+                findings.remark(sheet, None, column, "left out, since it holds dates or text, not numbers")
         elif not column.title or role_of(column.title, TASK_TITLES) or BOOKKEEPING.fullmatch(_bare(column)):
             findings.remark(sheet, None, column, "its numbers are left out, since it is not a resource")
         elif 2 * len(numbers) < len(filled):

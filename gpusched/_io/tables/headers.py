@@ -46,7 +46,7 @@ TASK_TITLES = _vocabulary(
     due="due date,due day,due time",
     earliness_cost="earliness,earliness penalty",
     tardiness_cost="tardiness,tardiness penalty,lateness cost,late cost",
-    lag="lags,time lag,lead,lag days",
+    lag="lags,time lag,lag days",
 )
 RESOURCE_TITLES = _vocabulary(
     name="resource,resources,resource name",
@@ -70,6 +70,8 @@ BOOKKEEPING = re.compile(
     r"line|index|uniqueid|(outline)?(level|number)|(total|free)?(slack|float)|year|week|floor|status|notes?|"
     r"comments?|remarks?|(early|late|planned|actual)?(start|finish|end)(date|day)?|date|phone|unnamed0"
 )
+# Columns of text that may be meant to bind the schedule.
+UNMODELLED = re.compile(r"resources?(names?)?|deadline|due(date)?|constraint(type|date)?|calendar")
 
 
 def role_of(title: str, vocabulary: Mapping[str, str]) -> str | None:

@@ -15,9 +15,10 @@ _LINK = re.compile(r" ?\(?(?P<type>FS|SS|FF|SF)? ?(?:[-+] ?(?P<lag>\d[\d.]*) ?[a
 WHOLE_NUMBER = re.compile(r"(\d+)(?:[.,]0+)?")
 _SUGGESTIONS = 20  # each one searches all names
 _LONGEST_LINK = 300
+_MOST_SEPARATORS = 12  # in a name that is one of a list
 
 
-def _loose(name: str) -> str:
+def loose(name: str) -> str:
     if number := WHOLE_NUMBER.fullmatch(name):
         return number[1].lstrip("0") or "0"
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
@@ -31,20 +32,21 @@ class Directory:
         self._loose: dict[str, set[int]] = {}
         ids, names = list(ids), list(names)
         for entries in (names, ids):
-            for index, spelling in ((self._exact, str), (self._loose, _loose)):
+            for index, spelling in ((self._exact, str), (self._loose, loose)):
                 found = defaultdict(set)
                 for name, activity in entries:
                     found[spelling(name)].add(activity)
                 index.update(found)
         self._single_words = not any(" " in name for name, _ in ids or names)
-        self._most_parts = max((len(_SEPARATOR.split(name)) for name in self._exact), default=1)
+        parts = (len(_SEPARATOR.split(name, _MOST_SEPARATORS)) for name in self._exact)
+        self._most_parts = max(parts, default=1)
         self._suggestions_left = _SUGGESTIONS
 
     def __contains__(self, name: str) -> bool:
         return bool(self._matches(name))
 
     def _matches(self, name: str) -> set[int]:
-        return self._exact.get(name) or self._loose.get(_loose(name), set())
+        return self._exact.get(name) or self._loose.get(loose(name), set())
 
     def mentioned_in(self, cell: str) -> bool:
         return any(part.strip() in self for part in _SEPARATOR.split(cell)[::2])

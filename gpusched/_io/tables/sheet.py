@@ -123,4 +123,4 @@ def _located(place: str, text: str) -> str:
 
 def tidied(cell: str) -> str:
     """Without the spaces, visible or not, that typing and pasting leave around it."""
-    return cell.strip().strip("\u200b\u200e\u200f\ufeff").strip()
+    return cell.replace("\xa0", " ").strip().strip("\u200b\u200e\u200f\ufeff").strip()

@@ -9,7 +9,7 @@ from gpusched._io.document import ReadOptions
 from gpusched._io.tables import cells
 from gpusched._io.tables.columns import Columns
 from gpusched._io.tables.headers import folded
-from gpusched._io.tables.links import WHOLE_NUMBER, Directory
+from gpusched._io.tables.links import WHOLE_NUMBER, Directory, loose
 from gpusched._io.tables.man_days import staffings
 from gpusched._io.tables.sheet import CellError, Column, Findings, Row, Sheet
 from gpusched._model import limits
@@ -57,7 +57,11 @@ class TaskTable:
         self._label = self._roles.get("activity", self._key)
         self._data = [
             column.position
-            for column in (*self._roles.values(), *columns.demands.values(), *dict(columns.links).values())
+            for column in (
+                *self._roles.values(),
+                *columns.demands.values(),
+                *(column for _, column in columns.links),
+            )
             if column not in (self._key, self._label)
         ]
         self._tasks = self._grouped(rows)
@@ -88,6 +92,9 @@ class TaskTable:
     def _fault(self, row: Row, column: Column | None, cause: str) -> None:
         self._findings.fault(self._sheet, row.number, column, cause)
 
+    def _remark(self, row: Row, text: str) -> None:
+        self._findings.remark(self._sheet, row.number, None, text)
+
     def _value(self, row: Row, column: Column | None, read: Callable[[str, bool], T]) -> T | None:
         """None for an empty cell, and for a bad one once it is noted."""
         if column is None or cells.is_blank(cell := row.at(column.position)):
@@ -115,8 +122,10 @@ class TaskTable:
             if self._label is self._key or not name:
                 name = key
             if not name:
-                if any(map(row.at, self._data)):
+                if any(letter.isdigit() for position in self._data for letter in row.at(position)):
                     self._fault(row, self._label, "no activity is named; for another mode, repeat the name")
+                elif any(map(row.at, self._data)):  # such as a row of units
+                    self._remark(row, "left out, since it has no activity and no number")
                 continue
             task = tasks.setdefault(key or name, _Task(str(key or name), str(name)))
             task.rows.append(row)
@@ -134,7 +143,13 @@ class TaskTable:
             text = (
                 f"rows such as {shown(repeated.name)} share a name but not an ID, so are separate activities"
             )
-            self._findings.remark(self._sheet, repeated.rows[0].number, self._label, text)
+            self._remark(repeated.rows[0], text)
+        spellings: dict[str, str] = {}
+        for task in self._tasks:
+            if (first := spellings.setdefault(loose(task.name), task.name)) != task.name:
+                self._remark(
+                    task.rows[0], f"{shown(task.name)} is not a mode of {shown(first)}, but an activity"
+                )
         return [task.name if uses[task.name] == 1 else f"{task.name} ({task.key})" for task in self._tasks]
 
     def _link(self) -> None:
@@ -183,9 +198,7 @@ class TaskTable:
             what = "a heading, since it has no duration"
         else:
             return False
-        self._findings.remark(
-            self._sheet, task.rows[0].number, None, f"{shown(task.name)} is left out as {what}"
-        )
+        self._remark(task.rows[0], f"{shown(task.name)} is left out as {what}")
         return True
 
     def _settings(self, task: _Task) -> dict[str, Any]:
@@ -214,13 +227,17 @@ class TaskTable:
         least = self._value(row, self._roles.get("min_crew"), cells.units)
         most = self._value(row, self._roles.get("max_crew"), cells.units)
         if not self._filled(row, "duration") and not self._filled(row, "man_days"):
-            self._fault(row, self._roles.get("duration") or self._roles["man_days"], "the cell is empty")
+            column = self._roles.get("duration") or self._roles["man_days"]
+            cell = row.at(column.position)
+            self._fault(row, column, f"expected a number, got {shown(cell)}" if cell else "the cell is empty")
         if len(self._findings) > faults:
             return []
         if man_days is None or (duration is not None and duration * demands.get(self._crew, 0) == man_days):
             return [{"duration": duration, "demands": demands}]
         if duration is not None:
-            self._fault(row, self._roles["man_days"], "the row has a duration too; keep one of the two")
+            self._fault(
+                row, self._roles["man_days"], "the row has a duration too; clear one, or use --ignore-column"
+            )
             return []
         if self._crew in demands:
             least = most = demands[self._crew]

@@ -65,7 +65,7 @@ def _sheets(data: bytes) -> list[Sheet]:
         if source.sheet_state != "visible" and folded(source.title) not in _SIDE_SHEETS:
             continue
         xml = package.read(source._worksheet_path)
-        formulas = set()
+        formulas: set[tuple[int, int]] = set()
         if _FORMULA.search(xml):
             unevaluated = load_workbook(io.BytesIO(data), read_only=True)[source.title]
             formulas = {
