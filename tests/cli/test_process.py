@@ -46,7 +46,7 @@ def press_in_an_import():  # as in NumPy's: another exception comes out
     except KeyboardInterrupt:
         raise ImportError from None
 
-gpusched._io.scan = lambda *_: {}()
+gpusched._io.scan = lambda *_, **__: {}()
 """
 
 

@@ -70,7 +70,7 @@ def test_ctrl_c_before_any_schedule_keeps_an_earlier_output(gpusched, monkeypatc
     def compile_and_run(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("gpusched_kernels.backends.cpu.run_wave", compile_and_run)
+    monkeypatch.setattr("gpusched_kernels.backends.cpu.CpuBackend.run_wave", compile_and_run)
     Path("result.json").write_text("earlier")
     run = gpusched("solve", save("shed.json", shed()), "--output", "result.json")
     assert (run.exit_code, run.stdout, run.stderr) == (130, "", "Interrupted.\n")
