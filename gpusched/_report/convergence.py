@@ -27,7 +27,7 @@ def convergence_table(
 ) -> pandas.DataFrame:
     """`gap` is over the runs that have a schedule so far, and `solved` is their share of those that will."""
     ids = best_first[:MOST_CURVES]
-    cells = cells[cells.gap.notna() & cells.setting_id.isin(ids)].set_index(CELL)
+    cells = cells[cells.gap.notna() & cells.setting_id.isin(ids)]
     if HISTORIES not in folder.manifest.keep or cells.empty:
         return pandas.DataFrame(columns=_COLUMNS)
     ends = runs.groupby("setting_id")[list(AXES)].max().loc[ids]
@@ -42,7 +42,7 @@ def convergence_table(
             for sums, column in zip(added[axis], ("change", "weight", "first"), strict=True):
                 np.add.at(sums, (curve, point), steps[column].to_numpy(float))
 
-    solved = cells.solved.groupby("setting_id").sum().reindex(ids).to_numpy()
+    solved = cells.groupby("setting_id").solved.sum().reindex(ids).to_numpy()
     tables = []
     for axis in AXES:
         gaps, weights, counts = added[axis].cumsum(axis=2)
@@ -70,7 +70,7 @@ def _points(axis: str, last: float) -> Floats:
 
 def _steps(history: pandas.DataFrame, cells: pandas.DataFrame) -> pandas.DataFrame:
     """A run weighs one over its cell's runs, so that a curve ends at the mean gap of the tables."""
-    steps = history.join(cells[["baseline", "solved"]], on=CELL, how="inner")
+    steps = history.merge(cells[[*CELL, "baseline", "solved"]], on=CELL)
     steps = steps.sort_values([*RUN_KEYS, "objective"], ascending=False, ignore_index=True)
     first = ~steps.duplicated(list(RUN_KEYS))
     gap = 100 * (steps.objective - steps.baseline) / steps.baseline

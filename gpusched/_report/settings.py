@@ -7,7 +7,7 @@ import pandas
 
 from gpusched._study.manifest import LIMIT_COLUMNS, Setting
 
-_LONGEST_LABEL = 60
+_LONGEST_LABEL = 48
 
 
 def level_text(value: object) -> str:
@@ -26,21 +26,26 @@ def describe_settings(settings: Sequence[Setting]) -> pandas.DataFrame:
     varied = {key for key, values in levels.items() if len(values) > 1}
     names = dict.fromkeys(name for scope, name in levels if (scope, name) in varied)
 
-    several_algorithms = len({setting.algorithm for setting in settings}) > 1
-    labels = []
-    for id_, row in enumerate(rows):
-        algorithm = row["algorithm"]
-        words = [
-            f"{name}={level_text(row[name])}"
-            for name in names
-            if (_scope(algorithm, name), name) in varied and row[name] is not None
-        ]
-        if several_algorithms or not words:
-            words.insert(0, str(algorithm))
-        labels.append(f"#{id_} {text if len(text := ' '.join(words)) <= _LONGEST_LABEL else algorithm}")
+    differences = [
+        {name: level_text(row[name]) for name in names if (_scope(row["algorithm"], name), name) in varied}
+        for row in rows
+    ]
+    labels = _labels([setting.algorithm for setting in settings], differences)
     frame = pandas.DataFrame(rows, columns=["algorithm", *names]).rename_axis("setting_id")
     frame.insert(0, "setting", labels)
     return frame
+
+
+def _labels(algorithms: Sequence[str], differences: Sequence[dict[str, str]]) -> list[str]:
+    """All in the fullest form that is short enough: names and values, values alone, or neither."""
+    named = [" ".join(map("=".join, each.items())) for each in differences]
+    bare = [", ".join(each.values()) for each in differences]
+    texts = next(form for form in (named, bare, [""] * len(bare)) if max(map(len, form)) <= _LONGEST_LABEL)
+    several = len(set(algorithms)) > 1
+    return [
+        f"#{id_} {algorithm} {text}".rstrip() if several or not text else f"#{id_} {text}"
+        for id_, (algorithm, text) in enumerate(zip(algorithms, texts, strict=True))
+    ]
 
 
 def _scope(algorithm: object, name: str) -> object:

@@ -1,0 +1,39 @@
+"""Writes a report."""
+
+from itertools import chain
+from pathlib import Path
+
+import pandas
+
+from gpusched._io import naming, write_atomically
+from gpusched._io.tables.csv_file import render
+from gpusched._plot.figure import as_file
+from gpusched._report.analysis import Analysis
+from gpusched._report.charts import charts
+from gpusched._report.display import shown
+from gpusched._report.latex import latex
+from gpusched._report.page import page
+
+PAGE = "report.html"
+
+
+def write_page(analysis: Analysis, path: Path) -> None:
+    write_atomically(path, page(analysis, list(charts(analysis))))
+
+
+def write_folder(analysis: Analysis, folder: Path) -> None:
+    """The page, each table as CSV and LaTeX, and each chart as PDF."""
+    drawn = list(charts(analysis))
+    with naming(f"{folder}: cannot be written"):
+        folder.mkdir(parents=True, exist_ok=True)
+    write_atomically(folder / PAGE, page(analysis, drawn))
+    for name, table in analysis.tables.items():
+        write_atomically(folder / f"{name}.csv", _csv(table))
+        write_atomically(folder / f"{name}.tex", latex(shown(analysis, name)))
+    for chart in drawn:
+        write_atomically(folder / f"{chart.name}.pdf", as_file([chart.figure], ".pdf"))
+
+
+def _csv(table: pandas.DataFrame) -> bytes:
+    cells = table.astype(object).where(table.notna(), None)
+    return render(chain([list(table.columns)], cells.itertuples(index=False)))
