@@ -99,6 +99,12 @@ def shown(analysis: Analysis, name: str, only: list[str] | None = None, most: in
     return Shown(columns, rows, len(table) - len(rows))
 
 
+def for_print(analysis: Analysis, name: str) -> Shown:
+    """Without the lesser measures, since paper does not scroll."""
+    lesser = ("best_gap", "worst_gap", "cv", "runs") if name in ("settings", "sets") else ()
+    return shown(analysis, name, [each for each in _chosen(analysis, name) if each not in lesser])
+
+
 def identity(analysis: Analysis) -> list[str]:
     """The columns that say which setting a row of the settings' table is."""
     named = analysis.tables["settings"].algorithm.nunique() > 1 or not analysis.varied

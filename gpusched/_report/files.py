@@ -10,7 +10,7 @@ from gpusched._io.tables.csv_file import render
 from gpusched._plot.figure import as_file
 from gpusched._report.analysis import Analysis
 from gpusched._report.charts import charts
-from gpusched._report.display import shown
+from gpusched._report.display import for_print
 from gpusched._report.latex import latex
 from gpusched._report.page import page
 
@@ -29,7 +29,7 @@ def write_folder(analysis: Analysis, folder: Path) -> None:
     write_atomically(folder / PAGE, page(analysis, drawn))
     for name, table in analysis.tables.items():
         write_atomically(folder / f"{name}.csv", _csv(table))
-        write_atomically(folder / f"{name}.tex", latex(shown(analysis, name)))
+        write_atomically(folder / f"{name}.tex", latex(for_print(analysis, name)))
     for chart in drawn:
         write_atomically(folder / f"{chart.name}.pdf", as_file([chart.figure], ".pdf"))
 

@@ -7,6 +7,7 @@ from gpusched._plot.style import one_line
 from gpusched._report.display import MISSING, Column, Shown
 
 _MOST_ON_A_PAGE = 45  # rows
+_WIDEST_HEADING = 7
 _LAST_LATIN = "\u017f"
 _ESCAPES = str.maketrans(
     {
@@ -44,13 +45,21 @@ def latex(table: Shown) -> bytes:
         + ", and XeLaTeX or LuaLaTeX" * other_scripts,
         rf"\begin{{{environment}}}{{{alignment}}}",
         r"\toprule",
-        " & ".join(escaped(column.heading) for column in table.columns) + r" \\",
+        " & ".join(_heading(column) for column in table.columns) + r" \\",
         r"\midrule" + r"\endhead" * long,
         *rows,
         r"\bottomrule",
         rf"\end{{{environment}}}",
     ]
     return "".join(f"{line}\n" for line in lines).encode()
+
+
+def _heading(column: Column) -> str:
+    """On two lines, where that makes a column of numbers narrower."""
+    first, _, rest = column.heading.partition(" ")
+    if column.numeric and rest and len(column.heading) > _WIDEST_HEADING:
+        return rf"\shortstack[r]{{\strut {escaped(first)}\\{escaped(rest)}}}"
+    return escaped(column.heading)
 
 
 def _cell(column: Column, text: str) -> str:

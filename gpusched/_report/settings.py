@@ -39,7 +39,7 @@ def describe_settings(settings: Sequence[Setting]) -> pandas.DataFrame:
 def _labels(algorithms: Sequence[str], differences: Sequence[dict[str, str]]) -> list[str]:
     """All in the fullest form that is short enough: names and values, values alone, or neither."""
     named = [" ".join(map("=".join, each.items())) for each in differences]
-    bare = [", ".join(each.values()) for each in differences]
+    bare = [f"({', '.join(each.values())})" if each else "" for each in differences]
     texts = next(form for form in (named, bare, [""] * len(bare)) if max(map(len, form)) <= _LONGEST_LABEL)
     several = len(set(algorithms)) > 1
     return [
