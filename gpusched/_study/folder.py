@@ -27,7 +27,8 @@ def read_chunk(path: Path, columns: Sequence[str] | None = None) -> "pyarrow.Tab
         try:
             return pyarrow.parquet.ParquetFile(stream).read(columns, use_threads=False)
         except (pyarrow.ArrowException, OSError):
-            raise InputError("the file is damaged; delete it, and the sweep will redo its runs") from None
+            advice = f"delete {RUNS}/{path.name}, and the sweep will make it again"
+            raise InputError(f"the file is damaged; {advice}") from None
 
 
 class Folder:

@@ -29,6 +29,10 @@ class InstanceEntry(NamedTuple):
     reference: float | None = None  # the best known objective
     reference_is_optimal: bool = False
 
+    @property
+    def label(self) -> str:
+        return f"{self.set}/{self.instance}" if self.set else self.instance
+
 
 class Setting(NamedTuple):
     """An algorithm, its limits, and a value for every one of its parameters."""

@@ -1,0 +1,134 @@
+"""A study's projects: read, sampled, put through a recipe, and matched with reference values."""
+
+import glob
+import hashlib
+import json
+import os
+from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+from gpusched._arguments import whole_number
+from gpusched._errors import InputError
+from gpusched._generate import PlantedProject, apply_recipe, checked_recipe, generate
+from gpusched._io import naming, read_many
+from gpusched._model.project import Project
+from gpusched._references import Record, References, read_references
+from gpusched._study.document import Table, a_table, listed, text_of
+from gpusched._study.manifest import InstanceEntry
+
+INSTANCE_KEYS = ("instances", "sample", "capacities", "generate", "recipe", "references")
+
+
+def load_instances(table: Table, folder: Path) -> tuple[list[Project], list[InstanceEntry]]:
+    """Paths start from `folder`."""
+    if "instances" not in table and "generate" not in table:
+        raise InputError("the key 'instances', a list of files, folders or archives, is missing")
+    with naming("recipe"):
+        recipe = _recipe(table["recipe"]) if "recipe" in table else None
+    with naming("references"):
+        paths = listed(table["references"]) if "references" in table else []
+        references = [read_references(located(text_of("a path", path), folder)) for path in paths]
+    projects = _distinct([*_listed_projects(table, folder), *_generated(table)])
+    if recipe is not None:
+        with naming("recipe"):
+            projects = _distinct(map(recipe, projects))
+    with naming("references"):
+        entries = [_entry(project, _record(project, references, "recipe" in table)) for project in projects]
+        if references and all(entry.reference is None for entry in entries):
+            raise InputError(f"there is no value for any of the instances, such as {entries[0].label!r}")
+    return projects, entries
+
+
+def _listed_projects(table: Table, folder: Path) -> Iterator[Project]:
+    sample = whole_number("sample", table["sample"], 1, 10**9) if "sample" in table else None
+    with naming("capacities"):
+        capacities = a_table(table.get("capacities", {}))
+    with naming("instances"):
+        for entry in listed(table["instances"]) if "instances" in table else ():
+            yield from spread(_read(entry, folder, capacities), sample)
+
+
+def _generated(table: Table) -> list[Project]:
+    with naming("[generate]"):
+        return generate(**a_table(table["generate"])) if "generate" in table else []
+
+
+def _recipe(given: object) -> Callable[[Project], Project]:
+    """From a recipe's name, or a table of its name, its seed and its knobs."""
+    knobs: dict[str, Any] = {"name": given} if isinstance(given, str) else dict(a_table(given))
+    name, seed = text_of("its name", knobs.pop("name", None)), knobs.pop("seed", 0)
+    checked_recipe(name, knobs)
+    return lambda project: apply_recipe(project, name, seed=seed, **knobs)
+
+
+def _distinct(projects: Iterable[Project]) -> list[Project]:
+    """A project that is named twice counts once."""
+    by_name: dict[tuple[str | None, str], Project] = {}
+    for project in projects:
+        if by_name.setdefault((project.set, project.name), project) != project:
+            where = f"in {project.set!r}" if project.set else "outside any folder or archive"
+            raise InputError(
+                f"two different instances {where} are named {project.name!r}; "
+                "list a folder or an archive for each, which gives them different sets"
+            )
+    return list(by_name.values())
+
+
+def _read(entry: object, folder: Path, capacities: Table) -> list[Project]:
+    if isinstance(entry, Project):
+        return [entry]
+    return [
+        project
+        for path in _paths(text_of("a path", entry), folder)
+        for project in read_many(path, capacities)
+    ]
+
+
+def _paths(text: str, folder: Path) -> Iterator[Path]:
+    """The path itself or, if there is no such thing, what it matches as a pattern."""
+    path = located(text, folder)
+    if path.exists() or not glob.has_magic(text):
+        yield path
+        return
+    matches = sorted(glob.glob(str(located(text, Path())), root_dir=folder, recursive=True))  # noqa: PTH207
+    if not matches:
+        raise InputError(f"nothing matches {path}")
+    yield from (folder / match for match in matches)
+
+
+def located(text: str, folder: Path) -> Path:
+    """A study that was written on Windows works elsewhere too."""
+    path = folder / os.path.expanduser(text)  # noqa: PTH111 (Path.expanduser raises for an unknown user)
+    return path if "\\" not in text or path.exists() else located(text.replace("\\", "/"), folder)
+
+
+def spread(projects: list[Project], count: int | None) -> list[Project]:
+    """One from each of `count` equal stretches, since public sets are ordered by their parameters.
+
+    The place in the stretch moves on by the golden ratio, as a fixed stride can match a parameter's cycle.
+    """
+    if count is None or count >= len(projects):
+        return projects
+    edges = [stretch * len(projects) // count for stretch in range(count + 1)]
+    return [
+        projects[first + (end - first) * ((500 + 618 * stretch) % 1000) // 1000]
+        for stretch, (first, end) in enumerate(pairwise(edges))
+    ]
+
+
+def _record(project: Project, references: list[References], remade: bool) -> Record | None:
+    """From the first file that has one. After a recipe, only a record under the new set's name counts."""
+    if isinstance(project, PlantedProject):
+        return Record(project.set, project.name, project.optimum, project.optimum)
+    records = (record for each in references if (record := each.of(project)))
+    return next((record for record in records if not remade or record.set in (None, project.set)), None)
+
+
+def _entry(project: Project, record: Record | None) -> InstanceEntry:
+    digest = hashlib.sha256(json.dumps(project.to_dict(), sort_keys=True).encode()).hexdigest()
+    entry = InstanceEntry(project.set, project.name, project.objective, len(project.activities), digest)
+    return (
+        entry._replace(reference=record.best_known, reference_is_optimal=record.optimal) if record else entry
+    )

@@ -1,0 +1,35 @@
+"""What a paper would say of the machine that did the runs."""
+
+import os
+import platform
+import re
+from contextlib import suppress
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from gpusched_kernels.backends.backend import Backend
+
+
+def describe_machine(backend: Backend) -> dict[str, Any]:
+    return {**_host(), "backend": backend.name, "width": backend.width}
+
+
+@cache
+def _host() -> dict[str, Any]:
+    return {
+        "host": platform.node(),
+        "system": f"{platform.system()} {platform.release()} {platform.machine()}",
+        "processor": _processor(),
+        "cores": os.cpu_count(),
+        "python": platform.python_version(),
+        **{package: version(package) for package in ("gpusched", "numba", "numpy")},
+    }
+
+
+def _processor() -> str:
+    with suppress(OSError):
+        if found := re.search(r"^model name\s*: (.*)", Path("/proc/cpuinfo").read_text(), re.MULTILINE):
+            return found[1]
+    return platform.processor() or platform.machine()
