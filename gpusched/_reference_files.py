@@ -86,7 +86,7 @@ def _table(
     for number, line in enumerate(lines[at + 1 :], at + 2):
         with naming(f"line {number}"):
             cells = _cells(line, delimiter)
-            if from_ghent and "".join(cells).startswith("#"):
+            if from_ghent and any(cell.startswith("#") for cell in cells):
                 return
             if not any(cells) or cells == header or cells[0].startswith("#"):
                 continue
