@@ -56,11 +56,17 @@ class Schedules:
         first_interval = np.searchsorted(owner[opens], np.arange(modes.size + 1))
         return cls(modes.astype(np.int32), first_interval, intervals)
 
-    def activities(self, project: Project, row: int) -> tuple[ScheduledActivity, ...]:
-        count = len(project.activities)
+    def only(self, row: int) -> "Schedules":
+        count = self.modes.shape[1]
         bounds = self.first_interval[row * count : (row + 1) * count + 1]
-        intervals = [(start, end) for start, end in self.intervals[bounds[0] : bounds[-1]].tolist()]
-        first = (bounds - bounds[0]).tolist()
+        return Schedules(
+            self.modes[row : row + 1], bounds - bounds[0], self.intervals[bounds[0] : bounds[-1]]
+        )
+
+    def activities(self, project: Project, row: int) -> tuple[ScheduledActivity, ...]:
+        own = self.only(row)
+        intervals = [(start, end) for start, end in own.intervals.tolist()]
+        first = own.first_interval.tolist()
         return tuple(
             ScheduledActivity(activity.name, mode + 1, tuple(intervals[first[index] : first[index + 1]]))
             for index, (activity, mode) in enumerate(
@@ -148,6 +154,9 @@ class Outcomes:
         if self.history is None or self.first_improvement is None:
             return np.zeros((0, 3), np.int64)
         return self.history[self.first_improvement[run] : self.first_improvement[run + 1]]
+
+    def schedule(self, run: int) -> Schedules | None:
+        return self.found.only(int(self._solved[:run].sum())) if self.found and self._solved[run] else None
 
     def result(self, run: int) -> Result:
         value = partial(objective_value, cost_scale=to_arrays(self.project).cost_scale)

@@ -10,6 +10,7 @@ from gpusched._algorithms import find_algorithm, require_fit
 from gpusched._arguments import a_project, whole_number
 from gpusched._backends import choose_backend
 from gpusched._errors import InputError
+from gpusched._exact import exact_limits, solve_all_exactly
 from gpusched._model.project import Project
 from gpusched._model.result import Result
 from gpusched._outcomes import Outcomes
@@ -65,9 +66,9 @@ def solve_many(
     """Solve every project with every seed, as one batch.
 
     A run ends after `schedules` schedules or `time_limit` seconds, whichever is first, or on a proof of
-    optimality. With neither, the algorithm's default applies. `warm_start` has an earlier result, or None,
-    for each project; no run ends with a worse one. `progress` is called now and then with the fraction done.
-    Ctrl-C returns the best so far.
+    optimality. With neither, the algorithm's default applies. The exact solvers take a time limit only.
+    `warm_start` has an earlier result, or None, for each project; no run ends with a worse one. `progress` is
+    called now and then with the fraction done. Ctrl-C returns the best so far.
     """
     chosen = find_algorithm(algorithm)
     projects = [a_project(project) for project in _several("projects", projects)]
@@ -79,15 +80,19 @@ def solve_many(
     if not isinstance(params, Mapping | None):
         raise InputError(f"params must map names to values, not be a {type(params).__name__}")
     parameters = chosen.parameters.from_mapping(params or {}, chosen.name)
-    limits = Limits.checked(chosen, schedules, time_limit)
+    if chosen.exact:
+        limits, backend = exact_limits(chosen, schedules, time_limit, backend), "cpu"
+    else:
+        limits = Limits.checked(chosen, schedules, time_limit)
     warm_starts = _warm_starts(projects, warm_start)
     device = choose_backend(backend, threads, limits.rough_placements(projects) * len(seed_list))
     request = Request(chosen, parameters, limits, seed_list, device, progress or (lambda fraction: None))
 
     parts: list[list[Outcomes]] = [[] for _ in projects]
+    run_all = solve_all_exactly if chosen.exact else search_all
     interrupted = False
     try:
-        for index, outcomes in search_all(request, projects, warm_starts):
+        for index, outcomes in run_all(request, projects, warm_starts):
             parts[index].append(outcomes)
     except KeyboardInterrupt:
         if not any(parts):

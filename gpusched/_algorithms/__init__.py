@@ -1,7 +1,7 @@
 """Each algorithm's name, parameters and reach. Importing this loads no kernels."""
 
 from importlib import import_module
-from pkgutil import iter_modules
+from pkgutil import iter_modules, resolve_name
 
 from gpusched._algorithms.algorithm import Algorithm
 from gpusched._errors import InputError, did_you_mean
@@ -32,3 +32,5 @@ def require_fit(algorithm: Algorithm, project: Project) -> None:
         raise InputError(
             f"{project.name}: {algorithm.name} does not solve {project.objective} projects; {advice}"
         )
+    if algorithm.admission:
+        resolve_name(algorithm.admission)(project)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
-from gpusched._algorithms.parameters import Parameters
+from gpusched._algorithms.parameters import Parameters, number
 from gpusched._model.project import Objective
 
 if TYPE_CHECKING:
@@ -13,6 +13,11 @@ if TYPE_CHECKING:
 
 MOST_MEMBERS = 10_000
 EXACT_TIME_LIMIT = 60.0  # seconds, for an exact solver that is given none
+
+
+@dataclass(frozen=True)
+class ExactParameters(Parameters):
+    hint_schedules: int = number(10_000, 0, 10**9, "budget of the auto run that goes first; 0 for none")
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,8 @@ class Algorithm:
     # An exact solver has no `search`. It runs on the CPU, under a time limit alone, through
     # `gpusched._exact.solve_exactly(algorithm, project, parameters, time_limit, seed, threads)`.
     exact: bool = False
+    # What raises InputError for a project that it cannot take after all, as "module:name".
+    admission: str | None = None
 
     @property
     def objectives(self) -> tuple[Objective, ...]:

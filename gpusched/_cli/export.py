@@ -1,0 +1,29 @@
+"""`gpusched export`."""
+
+from pathlib import Path
+
+import click
+
+from gpusched._cli import options
+from gpusched._cli.terminal import count, say
+from gpusched._errors import InputError
+
+
+@click.command(short_help="Write a project's integer programme as MPS or LP.")
+@click.argument("project_path", metavar="PROJECT", type=options.PATH)
+@click.argument("model_path", metavar="MODEL", type=options.PATH)
+@options.capacity_option
+def export(project_path: Path, model_path: Path, capacities: dict[str, int]) -> None:
+    """Write the time-indexed model of PROJECT, which the algorithm mip solves, for another solver to read.
+
+    MODEL ends in .mps or .lp. Its first lines say what the variables mean.
+    """
+    from gpusched._exact.mip.files import export_model
+    from gpusched._io import read
+
+    project = read(project_path, capacities)
+    if model_path.exists() and model_path.samefile(project_path):
+        raise InputError(f"{model_path}: this would overwrite the project; choose another name")
+    programme = export_model(project, model_path)
+    size = f"{count(len(programme.names), 'variable')} and {count(len(programme.row_names), 'constraint')}"
+    say(f"Wrote {model_path}, with {size}.")

@@ -1,0 +1,81 @@
+"""The activities in topological order, and which of them can never overlap."""
+
+from dataclasses import replace
+from heapq import heapify, heappop, heappush
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpusched._model.arrays import Integers, ProjectArrays
+
+Flags = NDArray[np.bool_]
+
+_BY_MODE = ("user_mode", "duration", "release", "demand", "consumption", "mode_cost")
+_BY_ACTIVITY = ("due", "earliness_cost", "tardiness_cost")
+
+
+def successors_of(arrays: ProjectArrays, activity: int) -> Integers:
+    return arrays.successors[arrays.first_successor[activity] : arrays.first_successor[activity + 1]]
+
+
+def activity_list(arrays: ProjectArrays, priority: Integers) -> Integers:
+    """Of the activities whose predecessors are listed, the highest priority goes next, then the first."""
+    keys = [(-value, activity) for activity, value in enumerate(priority.tolist())]
+    blockers = np.diff(arrays.first_predecessor).tolist()
+    eligible = [key for key, count in zip(keys, blockers, strict=True) if not count]
+    heapify(eligible)
+    listed = []
+    while eligible:
+        listed.append(heappop(eligible)[1])
+        for successor in successors_of(arrays, listed[-1]).tolist():
+            blockers[successor] -= 1
+            if not blockers[successor]:
+                heappush(eligible, keys[successor])
+    return np.array(listed)
+
+
+def renumbered(arrays: ProjectArrays, order: Integers) -> tuple[ProjectArrays, Integers]:
+    """`arrays` with its activities in `order`, and each mode's former number."""
+    number = np.argsort(order)
+    first_mode, modes = _gather(arrays.first_mode, order)
+    first_predecessor, arcs_in = _gather(arrays.first_predecessor, order)
+    first_successor, arcs_out = _gather(arrays.first_successor, order)
+    return replace(
+        arrays,
+        first_mode=first_mode,
+        first_predecessor=first_predecessor,
+        predecessors=number[arrays.predecessors[arcs_in]],
+        first_successor=first_successor,
+        successors=number[arrays.successors[arcs_out]],
+        topological_order=np.arange(len(order)),
+        **{name: getattr(arrays, name)[modes] for name in _BY_MODE},
+        **{name: getattr(arrays, name)[order] for name in _BY_ACTIVITY},
+    ), modes
+
+
+def _gather(first: Integers, order: Integers) -> tuple[Integers, Integers]:
+    """The offsets and the items of lists that are put in `order`."""
+    lengths = np.diff(first)[order]
+    offsets = np.append(0, lengths.cumsum())
+    return offsets, np.arange(offsets[-1]) + np.repeat(first[order] - offsets[:-1], lengths)
+
+
+def descendants(arrays: ProjectArrays) -> Flags:
+    """[i, j] says whether j must follow i. The numbering is topological."""
+    follows = np.zeros((len(arrays.due),) * 2, np.bool_)
+    for activity in reversed(range(len(follows))):
+        successors = successors_of(arrays, activity)
+        follows[activity] = follows[successors].any(axis=0)
+        follows[activity, successors] = True
+    return follows
+
+
+def conflicts(arrays: ProjectArrays) -> Flags:
+    """[i, j] says whether, in any modes, the two together need more than some capacity."""
+    clash = np.zeros((len(arrays.duration),) * 2, np.bool_)
+    for demand, capacity in zip(arrays.demand.T, arrays.capacity, strict=True):
+        clash |= demand[:, None] > capacity - demand
+    for axis in (0, 1):
+        clash = np.logical_and.reduceat(clash, arrays.first_mode[:-1], axis)
+    np.fill_diagonal(clash, False)
+    return clash

@@ -1,0 +1,1 @@
+"""The CP-SAT model. These modules import OR-Tools."""

@@ -1,0 +1,46 @@
+"""Runs CP-SAT on a project's model."""
+
+from ortools.sat.python import cp_model
+
+from gpusched._errors import InputError
+from gpusched._exact.cpsat.model import build_model
+from gpusched._exact.cpsat.variables import ByPeriod, Form
+from gpusched._exact.job import Job, Solver
+
+
+class _Listener(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
+    def __init__(self, form: Form) -> None:
+        super().__init__()
+        self.form, self.all_valid = form, True
+
+    def on_solution_callback(self) -> None:
+        self.all_valid &= self.form.job.offer(self.form.plan(self)) is not None
+
+
+def _solve(job: Job) -> None:
+    form = build_model(job)
+    solver, listener = cp_model.CpSolver(), _Listener(form)
+    solver.parameters.num_workers = job.threads
+    solver.parameters.random_seed = job.seed % 2**31
+    solver.parameters.catch_sigint_signal = False
+    solver.parameters.absolute_gap_limit = 0
+    if isinstance(form, ByPeriod):
+        solver.parameters.linearization_level = 1
+    job.require_time()
+    solver.parameters.max_time_in_seconds = job.seconds_left
+    with job.stopping_with(solver.stop_search):
+        status = solver.solve(form.model, listener)
+
+    if status == cp_model.MODEL_INVALID:
+        cause = solver.solution_info().partition("\n")[0]
+        raise InputError(f"{job.project.name}: CP-SAT cannot take this project: {cause}")
+    if not listener.all_valid:
+        raise job.fault("a schedule from cpsat failed the checker")
+    job.nodes = solver.num_branches
+    if status == cp_model.INFEASIBLE:
+        job.infeasible = True
+    else:
+        job.raise_bound(round(solver.best_objective_bound))
+
+
+SOLVER = Solver(_solve)

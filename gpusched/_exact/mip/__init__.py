@@ -1,0 +1,1 @@
+"""The time-indexed models. Only `solver` imports OR-Tools."""
