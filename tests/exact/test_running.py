@@ -35,6 +35,11 @@ def hard(activities=60, **knobs):
     return Project.from_dict(random_project(random.Random(1), activities=activities, **plain | knobs))
 
 
+def in_order(project):
+    arrays = prepare(project).reduced
+    return renumbered(arrays, activity_list(arrays, 0 * arrays.due))[0]
+
+
 def test_schedules_and_cuda_are_refused(algorithm):
     with pytest.raises(InputError, match=f"{algorithm} takes a time limit only"):
         gpusched.solve(hard(), algorithm, schedules=100)
@@ -138,19 +143,15 @@ def test_bnb_has_a_valid_bound_wherever_it_stops(monkeypatch):
 
 @pytest.mark.parametrize("megabytes", [1, 30, 1000])
 def test_bnb_keeps_within_its_memory(megabytes):
-    arrays = prepare(hard(300)).reduced
-    arrays, _ = renumbered(arrays, activity_list(arrays, arrays.due))
+    arrays = in_order(hard(300))
     taken = sum(store.memory.nbytes for store in pack(arrays, BnbParameters(), megabytes * 10**6))
     assert 0.9 * megabytes * 10**6 < taken <= megabytes * 10**6 + 64
 
 
 def test_bnb_forgets_what_it_cannot_keep():
-    project = hard(16, modes=1)
-    arrays, _ = renumbered(
-        prepare(project).reduced, activity_list(prepare(project).reduced, 0 * prepare(project).reduced.due)
-    )
+    arrays = in_order(hard(20, modes=1, ready_times=0, release_times=0, unlimited=0))
     nodes, optima = [], set()
-    for most_bytes in (10**7, 30_000):
+    for most_bytes in (10**8, 10**6):
         stores = pack(arrays, BnbParameters(), most_bytes)
         while (
             search.compiled()(*(each.buffers for each in stores), search.EXPLORE, 2**62) != search.EXHAUSTED
@@ -163,7 +164,7 @@ def test_bnb_forgets_what_it_cannot_keep():
 
 
 def test_bnb_stops_when_its_path_outgrows_the_memory(caplog):
-    project = hard(1500, predecessors=0, capacity=2000, renewables=1, unlimited=0, zero_durations=0)
+    project = hard(1500, predecessors=0, release_times=0, ready_times=0, unlimited=0, zero_durations=0)
     with caplog.at_level(logging.WARNING, "gpusched.bnb"):
         result = gpusched.solve(project, "bnb", params=NO_HINT | {"memory": 1, "est_bound": False})
     assert "limit of its parameter 'memory'" in caplog.text
