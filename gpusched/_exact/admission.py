@@ -19,4 +19,4 @@ def admit_to_mip(project: Project) -> None:
 
 def _require_ortools(algorithm: str) -> None:
     if find_spec("ortools") is None:
-        raise InputError(f'{algorithm} needs OR-Tools; in a clone of gpusched, run: pip install ".[exact]"')
+        raise InputError(f'{algorithm} needs OR-Tools: run pip install ".[exact]" in a clone of gpusched')

@@ -58,8 +58,8 @@ class Formulation(ABC):
 
     def _timing_cost(self, activity: int, finish: Integers) -> Integers:
         arrays, late = self.arrays, finish - int(self.arrays.due[activity])
-        early_rate, late_rate = arrays.earliness_cost[activity], arrays.tardiness_cost[activity]
-        return np.where(late > 0, late_rate * late, early_rate * -late)
+        cost: Integers = np.where(late > 0, arrays.tardiness_cost[activity], -arrays.earliness_cost[activity])
+        return cost * late
 
     def _modes(self, values: Values) -> list[int]:
         return [max(modes, key=lambda mode: values[self.chosen[mode]].sum()) for modes in self.frame.modes]
