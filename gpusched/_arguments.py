@@ -2,6 +2,7 @@
 
 import math
 from numbers import Integral, Real
+from typing import Any
 
 from gpusched._errors import InputError, did_you_mean
 from gpusched._model.project import Project
@@ -18,9 +19,10 @@ def whole_number(name: str, value: object, low: int, high: int) -> int:
     raise InputError(f"{name} must be a whole number from {low:,} to {high:,}, not {value!r}")
 
 
-def positive_seconds(name: str, value: object) -> float:
-    if isinstance(value, Real) and not isinstance(value, bool) and 0 < float(value) < math.inf:
-        return float(value)
+def positive_seconds(name: str, value: Any) -> float:
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if is_number and 0 < value < math.inf:
+        return float(min(value, 1e100))  # a huge integer has no float
     raise InputError(f"{name} must be a positive number of seconds, not {value!r}")
 
 

@@ -1,9 +1,51 @@
-"""The default algorithm. It is the dual swarm with its published settings."""
+"""The default algorithm, which sizes itself from the project and the limits."""
 
-from dataclasses import replace
+from dataclasses import dataclass
 
-from gpusched._algorithms.dual_pso import DUAL_PSO
+from gpusched._algorithms.algorithm import Algorithm
+from gpusched._algorithms.parameters import Parameters, Task, number
 
-AUTO = replace(
-    DUAL_PSO, name="auto", summary="The swarm that fits every project that this version solves: dual-pso."
+_MOST_ISLANDS = 1024
+_SCHEDULES_PER_ISLAND, _MOST_COUNTED_ISLANDS = 500_000, 16
+_SHORTEST_SHARED_RUN = 0.02  # seconds
+_LARGEST_POOL, _POOL_ELEMENTS = 4096, 2**21  # schedules, and schedules x activities
+_FASTEST_PLACEMENTS = 2e8  # a second, on one core
+
+
+@dataclass(frozen=True)
+class AutoParameters(Parameters):
+    islands: int = number(0, 0, _MOST_ISLANDS, "populations that search side by side; 0 chooses")
+
+    def constants(self, task: Task) -> dict[str, int]:
+        islands = self.islands or _islands(task)
+        share = task._replace(schedules=task.schedules and -(-task.schedules // islands))
+        return {"islands": islands, **_pool_constants(share)}
+
+
+def _islands(task: Task) -> int:
+    """Only a time limit follows the hardware, since a count must give one result on any device."""
+    if task.schedules is not None:
+        wanted = min(max(1, task.schedules // _SCHEDULES_PER_ISLAND), _MOST_COUNTED_ISLANDS)
+        return 1 << wanted.bit_length() - 1  # which shares out evenly over the usual numbers of cores
+    return min(task.idle_width, _MOST_ISLANDS) if (task.time_limit or 0) >= _SHORTEST_SHARED_RUN else 1
+
+
+def _pool_constants(task: Task) -> dict[str, int]:
+    """The kernel settles the size of the pools within `capacity`, once it has seen its own speed."""
+    count = len(task.project.activities)
+    has_modes = any(len(activity.modes) > 1 for activity in task.project.activities)
+    appetite = max(1, round((1.2 if has_modes else 0.45) * count**0.75))
+    schedules = task.schedules or min((task.time_limit or 0) * _FASTEST_PLACEMENTS / count, 1e15)
+    capacity = int(max(8, min((schedules / appetite) ** (2 / 3) + 1, _LARGEST_POOL, _POOL_ELEMENTS / count)))
+    return {"appetite": appetite, "capacity": capacity, "size": 16 * min(max(1, capacity // 512), 8)}
+
+
+AUTO = Algorithm(
+    name="auto",
+    summary="Our own search, which needs no tuning. Use it unless you are studying the others.",
+    parameters=AutoParameters,
+    default_schedules=50_000,
+    implementations=dict.fromkeys(
+        ("makespan", "resource-tardiness"), "gpusched_kernels.search.auto.evolution:SEARCH"
+    ),
 )

@@ -49,6 +49,7 @@ class ProjectArrays:
     demand: Integers  # (modes, renewable resources); 0 for a mode of zero duration
     consumption: Integers  # (modes, nonrenewable resources)
     mode_cost: Integers  # of all that the mode consumes, resources that were dropped included
+    energy: Integers  # duration x total renewable demand, resources that were dropped included
 
     # By renewable resource.
     renewable_index: Integers  # into Project.resources
@@ -119,6 +120,7 @@ def to_arrays(project: Project) -> ProjectArrays:
         demand=demand,
         consumption=consumption,
         mode_cost=consumption @ unit_cost[nonrenewable],
+        energy=duration * demand.sum(axis=1),
         renewable_index=renewable,
         capacity=capacity[renewable],
         ready=ready,

@@ -87,6 +87,7 @@ def _with_modes(arrays: ProjectArrays, keep: Flags) -> ProjectArrays:
         demand=arrays.demand[keep],
         consumption=arrays.consumption[keep],
         mode_cost=arrays.mode_cost[keep],
+        energy=arrays.energy[keep],
     )
 
 

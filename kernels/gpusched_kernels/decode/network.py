@@ -2,7 +2,7 @@
 
 from gpusched_kernels.core.bits import larger, smaller
 from gpusched_kernels.core.jit import inlined, kernel
-from gpusched_kernels.core.records import Vector
+from gpusched_kernels.core.records import Matrix, Vector
 from gpusched_kernels.decode.records import ARC_GROUP, NEXT_GROUP, Individual, Instance
 
 
@@ -15,15 +15,26 @@ def reset_sentinel(instance: Instance, individual: Individual) -> None:
 
 
 @inlined
-def largest_before(instance: Instance, activity: int, values: Vector) -> int:
-    """The largest of `values` over an activity's predecessors and the sentinel."""
-    group, largest = activity, values[instance.predecessors[activity][0]]
+def arcs_into(instance: Instance, backward: int) -> Matrix:
+    """A backward pass is a forward one on the reversed network, in time that runs back from the end."""
+    return instance.successors if backward else instance.predecessors
+
+
+@inlined
+def largest_among(arcs: Matrix, activity: int, values: Vector) -> int:
+    """The largest of `values` over the other ends of an activity's arcs, and perhaps the sentinel."""
+    group, largest = activity, values[arcs[activity][0]]
     while True:
         for slot in range(ARC_GROUP):
-            largest = larger(largest, values[instance.predecessors[group][slot]])
-        group = instance.predecessors[group][NEXT_GROUP]
+            largest = larger(largest, values[arcs[group][slot]])
+        group = arcs[group][NEXT_GROUP]
         if group == 0:
             return largest
+
+
+@inlined
+def largest_before(instance: Instance, activity: int, values: Vector) -> int:
+    return largest_among(instance.predecessors, activity, values)
 
 
 @inlined
@@ -42,6 +53,15 @@ def smallest_after(instance: Instance, activity: int, values: Vector) -> int:
 def earliest_start(instance: Instance, individual: Individual, activity: int, mode: int) -> int:
     """As far as predecessors and ready and release times go."""
     return larger(instance.release[mode], largest_before(instance, activity, individual.finish))
+
+
+@inlined
+def earliest_in_pass(
+    instance: Instance, individual: Individual, activity: int, mode: int, backward: int
+) -> int:
+    """A backward pass has no release times. In their place, it finds a floor in each `start`."""
+    floor = individual.start[activity] if backward else instance.release[mode]
+    return larger(floor, largest_among(arcs_into(instance, backward), activity, individual.finish))
 
 
 @kernel

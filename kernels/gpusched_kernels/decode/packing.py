@@ -9,6 +9,7 @@ from gpusched_kernels.core.bits import signed
 from gpusched_kernels.core.simd import WINDOW
 from gpusched_kernels.core.store import Store, lay_out
 from gpusched_kernels.decode.fields import pack_fields
+from gpusched_kernels.decode.guides import pack_guides
 from gpusched_kernels.decode.investment.packing import pack_investment
 from gpusched_kernels.decode.records import (
     ARC_GROUP,
@@ -60,7 +61,7 @@ def pack(problem: Problem, lower_bound: int = 0, simd: bool = True) -> Store[Ins
         "executable": executable,
         "mode_cost": problem.mode_cost,
         "by_cost": np.lexsort((problem.duration, problem.mode_cost, owner)),
-        "energy": problem.duration * demand.sum(axis=1),
+        "energy": problem.energy,
         "uses": np.bitwise_or.reduce((demand > 0) << np.arange(demand.shape[1]), axis=1),
         "consumption": problem.consumption.T,
         "budget": problem.budget,
@@ -93,6 +94,8 @@ def pack(problem: Problem, lower_bound: int = 0, simd: bool = True) -> Store[Ins
         "arc_count": len(problem.successors),
         "stop_count": len(fields["stops"]),
     }
+    guide_fields, guide_sizes = pack_guides(problem)
+    fields, sizes = fields | guide_fields, sizes | guide_sizes
     sizes |= _choose_forms(problem, sizes["words"], fields["stops"][:-1].tolist(), simd)
     sizes["places"] = np.maximum(np.diff(fields["first_piece"]), 1).sum()
     sizes |= {"level_words": 0, "level_bits": 0, "level_guards": 0}
@@ -125,6 +128,8 @@ def _choose_forms(problem: Problem, words: int, stops: list[int], simd: bool) ->
         return forms | {"form": WIDE, "columns": 2 * activities + 3}
     # A local search may try a mode after the end of a schedule, and vector loads read on from there.
     periods = problem.horizon + longest
+    if problem.objective == "resource-tardiness":
+        periods += problem.horizon  # for the floors of a backward pass
     if simd:
         return forms | {"form": words, "columns": (periods // WINDOW + 2) * WINDOW}
     return forms | {"form": PACKED, "columns": periods}

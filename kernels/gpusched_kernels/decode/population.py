@@ -22,27 +22,39 @@ def _lockstep_width(count: int, lanes: int) -> int:
     return (count + groups - 1) // groups
 
 
+@inlined
+def generate_schedules(
+    instance: Instance,
+    members: Group[Individual],
+    lanes: Group[Scratch],
+    count: int,
+    scheme: int,
+    backward: int,
+) -> None:
+    """Each thread takes the members that are its own, so no barrier is needed before or after.
+
+    Only the serial scheme runs backward.
+    """
+    if instance.form > 0 if scheme == SERIAL else instance.ring:
+        width = _lockstep_width(count, len(lanes))
+        for first in range(0, count, width):
+            group, size = onwards(members, first), smaller(width, count - first)
+            if scheme == SERIAL:
+                decode_serial_in_lockstep(instance, group, lanes, size, backward)
+            else:
+                decode_parallel_in_lockstep(instance, group, lanes, size)
+    else:
+        for index in mine(count):
+            if scheme == SERIAL:
+                decode_serial(instance, members[index], lanes[thread_index()], backward)
+            else:
+                decode_parallel(instance, members[index], lanes[thread_index()], 0, 0)
+
+
 @kernel
 def decode_population(
     instance: Instance, members: Group[Individual], lanes: Group[Scratch], count: int, scheme: int
 ) -> None:
-    """Each thread decodes the members that are its own, so no barrier is needed before or after."""
-    if instance.form > 0 if scheme == SERIAL else instance.ring:
-        width = _lockstep_width(count, len(lanes))
-        for first in range(0, count, width):
-            if scheme == SERIAL:
-                decode_serial_in_lockstep(
-                    instance, onwards(members, first), lanes, smaller(width, count - first)
-                )
-            else:
-                decode_parallel_in_lockstep(
-                    instance, onwards(members, first), lanes, smaller(width, count - first)
-                )
-    else:
-        for index in mine(count):
-            if scheme == SERIAL:
-                decode_serial(instance, members[index], lanes[thread_index()])
-            else:
-                decode_parallel(instance, members[index], lanes[thread_index()], 0, 0)
+    generate_schedules(instance, members, lanes, count, scheme, 0)
     for index in mine(count):
         score(instance, members[index])

@@ -27,6 +27,8 @@ MAKESPAN, RESOURCE_TARDINESS, RESOURCE_INVESTMENT = range(3)
 # The forms of a resource profile. A positive form is the SIMD one, over that number of words.
 WIDE, PACKED = -1, 0
 
+SPAN_UNIT, LONGEST_SPAN = 2**10, 2**17  # the mean duration, and the cap, in `guides`
+
 ARC_GROUP = 3  # arcs handled at once
 NEXT_GROUP = ARC_GROUP  # the column after them
 
@@ -89,6 +91,15 @@ class Instance(Record, read_only=True):
     stops: Vector = vector(
         np.int32, "stop_count"
     )  # ready and release times, rising, and then one never reached
+
+    # See `guides`.
+    mean_duration: int = constant()
+    span_scale: int = constant()
+    span: Vector = vector(np.int32, "modes")  # duration
+    strain: Vector = vector(np.int32, "modes")  # duration x the shares of the capacities that it takes
+    outlay: Vector = vector(np.int32, "modes")  # cost above the cheapest mode's, as the time that it is worth
+    surplus: Matrix = matrix(np.int32, "budgets", "modes")  # consumption above the thriftiest mode's
+    usual_surplus: Vector = vector(np.int32, "budgets")
 
     # See `fields`.
     packed_demand: Matrix = matrix(np.uint32, "words", _modes_with_sentinel)

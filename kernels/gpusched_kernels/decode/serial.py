@@ -5,17 +5,17 @@ The order must respect precedence.
 
 from gpusched_kernels.core.jit import inlined, kernel
 from gpusched_kernels.decode import profile
-from gpusched_kernels.decode.network import earliest_start
+from gpusched_kernels.decode.network import earliest_in_pass
 from gpusched_kernels.decode.records import Individual, Instance, Scratch
 
 
 @inlined
 def place_activity(
-    form: int, instance: Instance, individual: Individual, scratch: Scratch, place: int
+    form: int, instance: Instance, individual: Individual, scratch: Scratch, place: int, backward: int
 ) -> None:
     activity = individual.order[place]
     mode = individual.mode[activity]
-    start = earliest_start(instance, individual, activity, mode)
+    start = earliest_in_pass(instance, individual, activity, mode, backward)
     start = profile.earliest_fit(form, instance, scratch, mode, start)
     profile.add_use(form, instance, scratch, mode, start, profile.OCCUPY)
     individual.start[activity] = start
@@ -23,7 +23,7 @@ def place_activity(
 
 
 @kernel
-def decode_serial(instance: Instance, individual: Individual, scratch: Scratch) -> None:
+def decode_serial(instance: Instance, individual: Individual, scratch: Scratch, backward: int) -> None:
     profile.clear(instance, scratch)
     for place in range(instance.activities):
-        place_activity(instance.form, instance, individual, scratch, place)
+        place_activity(instance.form, instance, individual, scratch, place, backward)

@@ -10,16 +10,17 @@ from gpusched_kernels.core.jit import cpu_only
 from gpusched_kernels.core.records import Group
 from gpusched_kernels.core.simd import LANES, STRETCH, WINDOW, add_to_stretch, per_lane
 from gpusched_kernels.decode import simd_profile
-from gpusched_kernels.decode.network import earliest_start
+from gpusched_kernels.decode.network import arcs_into, earliest_in_pass
 from gpusched_kernels.decode.records import ARC_GROUP, NEXT_GROUP, Individual, Instance, Scratch
 from gpusched_kernels.decode.serial import place_activity
 
 
 @cpu_only
 def _decode_one_word(
-    instance: Instance, members: Group[Individual], lanes: Group[Scratch], count: int
+    instance: Instance, members: Group[Individual], lanes: Group[Scratch], count: int, backward: int
 ) -> None:
     activity, mode, duration, start, room = per_lane(), per_lane(), per_lane(), per_lane(), per_lane()
+    network = arcs_into(instance, backward)
     for place in range(instance.activities):
         more_arcs = 0
         for lane in range(count):
@@ -27,14 +28,15 @@ def _decode_one_word(
             activity[lane] = member.order[place]
             mode[lane] = member.mode[activity[lane]]
             duration[lane] = instance.duration[mode[lane]]
-            arcs, earliest = instance.predecessors[activity[lane]], instance.release[mode[lane]]
+            arcs = network[activity[lane]]
+            earliest = member.start[activity[lane]] if backward else instance.release[mode[lane]]
             for slot in range(ARC_GROUP):
                 earliest = larger(earliest, member.finish[arcs[slot]])
             start[lane] = earliest
             more_arcs |= arcs[NEXT_GROUP]
         if more_arcs:
             for lane in range(count):
-                start[lane] = earliest_start(instance, members[lane], activity[lane], mode[lane])
+                start[lane] = earliest_in_pass(instance, members[lane], activity[lane], mode[lane], backward)
 
         for lane in range(count):
             room[lane] = simd_profile.fitting_periods(1, instance, lanes[lane], mode[lane], start[lane])
@@ -63,13 +65,13 @@ def _decode_one_word(
 
 @cpu_only
 def decode_serial_in_lockstep(
-    instance: Instance, members: Group[Individual], lanes: Group[Scratch], count: int
+    instance: Instance, members: Group[Individual], lanes: Group[Scratch], count: int, backward: int
 ) -> None:
     for lane in range(count):
         simd_profile.clear(instance, lanes[lane])
     if instance.words == 1:
-        _decode_one_word(instance, members, lanes, count)
+        _decode_one_word(instance, members, lanes, count, backward)
         return
     for place in range(instance.activities):
         for lane in range(count):
-            place_activity(instance.words, instance, members[lane], lanes[lane], place)
+            place_activity(instance.words, instance, members[lane], lanes[lane], place, backward)

@@ -1,0 +1,191 @@
+"""A generation: breed from one pool, decode in its direction, and offer the children to the other."""
+
+from gpusched_kernels.core.bits import clamp, larger, smaller
+from gpusched_kernels.core.jit import inlined, kernel
+from gpusched_kernels.core.random import ONE, draw, fraction, times
+from gpusched_kernels.core.team import barrier, mine, thread_index
+from gpusched_kernels.decode.network import reset_sentinel
+from gpusched_kernels.decode.order import repair, sort_by_keys
+from gpusched_kernels.decode.population import PARALLEL, SERIAL, generate_schedules
+from gpusched_kernels.search.auto import pools
+from gpusched_kernels.search.auto.modes import create_modes, price_budgets, vary_modes
+from gpusched_kernels.search.auto.orders import cross, order_by_urgency, shift
+from gpusched_kernels.search.auto.passes import finish_pass, set_floors
+from gpusched_kernels.search.auto.records import AutoRun, AutoScratch, Breeders, Child
+from gpusched_kernels.search.run import NO_LIMIT, Search, active, own_scratch, stream_of
+
+_SMALLEST_POOL = 8
+_MOST_SHIFTS = 5
+_PATIENCE = 60  # children without a gain, for each schedule of a pool, before a fresh start
+_ORDER_NOISE, _MODE_NOISE = ONE * 6 // 10, ONE * 4 // 10  # at most
+_LEAST_PARALLEL, _MOST_PARALLEL = ONE // 32, ONE * 3 // 4  # as shares of the forward passes
+
+_FATHER, _MOTHER, _CROSSING, _SHIFTING, _MODES, _FLOORS = range(6)
+
+
+@inlined
+def _seeding(run: AutoRun) -> bool:
+    return run.seeded < 2 * larger(run.wanted, run.size)
+
+
+@inlined
+def _scheme(run: AutoRun) -> int:
+    """Forward passes use the parallel scheme about as often as its children are the ones admitted."""
+    if run.generation & 1:
+        return SERIAL
+    if _seeding(run):
+        return SERIAL if run.generation & 6 == 2 else PARALLEL
+    serial, parallel = run.serial_success + 1, run.parallel_success
+    share = clamp(
+        ONE * parallel * parallel // (parallel * parallel + 2 * serial * serial),
+        _LEAST_PARALLEL,
+        _MOST_PARALLEL,
+    )
+    return PARALLEL if fraction(stream_of(run, -1), 0) < share else SERIAL
+
+
+@kernel
+def plan(breeders: Breeders) -> None:
+    """Sizes the pools to converge as the run ends, and starts afresh if they have stalled. For one thread."""
+    instance, run = breeders.instance, breeders.run
+    if run.generation == 0 and instance.mode_bits:
+        price_budgets(instance, run, own_scratch(breeders))
+    if run.schedules - run.last_gain > _PATIENCE * larger(run.wanted, run.size):
+        run.seeded = run.wanted = run.filled[0] = run.filled[1] = 0
+        run.started_after = run.last_gain = run.schedules
+        for bucket in range(len(run.admitted)):
+            run.admitted[bucket] = 0
+    if run.schedules - run.started_after > 16 * run.wanted:
+        return
+    expected = run.budget
+    if run.budget == NO_LIMIT:
+        expected = (
+            smaller(run.time_limit // (run.elapsed // (run.schedules + 1) + 1), 1 << 40)
+            if run.schedules
+            else 0
+        )
+    rounds = smaller((expected - run.started_after) // run.appetite, 1 << 24)
+    wanted = larger(run.wanted, smaller(_SMALLEST_POOL, run.capacity))
+    while wanted < run.capacity and wanted * wanted * wanted < rounds * rounds:
+        wanted += 1
+    run.wanted = wanted
+
+
+@kernel
+def create(breeders: Breeders, index: int) -> None:
+    instance, run, child, scratch = (
+        breeders.instance,
+        breeders.run,
+        breeders.members[index],
+        own_scratch(breeders),
+    )
+    stream = stream_of(run, index)
+    boldness = fraction(stream, 0) if run.schedules + index > 0 else 0  # the very first is the plain rule
+    child.father = -1
+    reset_sentinel(instance, child)
+    if instance.mode_bits:
+        create_modes(instance, run, child, scratch, times(_MODE_NOISE, boldness), draw(stream, _MODES))
+    else:
+        for activity in range(instance.activities):
+            child.mode[activity] = activity
+    order_by_urgency(
+        instance, child, scratch, run.generation & 1, times(_ORDER_NOISE, boldness), draw(stream, _CROSSING)
+    )
+
+
+@kernel
+def adopt(breeders: Breeders, index: int) -> None:
+    """A serial forward pass in order of start gives the immigrant's schedule, or a better one."""
+    instance, run, child, scratch = (
+        breeders.instance,
+        breeders.run,
+        breeders.members[index],
+        own_scratch(breeders),
+    )
+    child.father = -1
+    reset_sentinel(instance, child)
+    for activity in range(instance.activities):
+        child.mode[activity], scratch.keys[activity] = (
+            run.immigrant_mode[activity],
+            run.immigrant_start[activity],
+        )
+    sort_by_keys(instance, child, scratch)
+    repair(instance, child, scratch)
+
+
+@kernel
+def breed(breeders: Breeders, index: int) -> None:
+    instance, run, child, scratch = (
+        breeders.instance,
+        breeders.run,
+        breeders.members[index],
+        own_scratch(breeders),
+    )
+    stream, backward = stream_of(run, index), run.generation & 1
+    child.father = pools.any_parent(run, backward, draw(stream, _FATHER))
+    cross(
+        instance,
+        run,
+        child,
+        scratch,
+        pools.any_parent(run, backward, draw(stream, _MOTHER)),
+        draw(stream, _CROSSING),
+    )
+    shifting = draw(stream, _SHIFTING)
+    for turn in range(times(_MOST_SHIFTS, fraction(shifting, 0))):
+        shift(instance, child, backward, draw(shifting, turn))
+    if instance.mode_bits:
+        vary_modes(instance, run, child, scratch, draw(stream, _MODES))
+
+
+@kernel
+def select_children(breeders: Breeders, count: int, scheme: int, adopting: int) -> None:
+    """For one thread."""
+    run, admitted = breeders.run, 0
+    for index in range(count):
+        if breeders.members[index].slot == pools.HOPEFUL:
+            admitted += pools.admit(run, 1 - (run.generation & 1), breeders.members[index], index)
+    if _seeding(run):
+        run.seeded += count
+    elif scheme == PARALLEL:
+        run.parallel_success += (admitted * ONE // count - run.parallel_success) >> 2
+    elif not run.generation & 1:
+        run.serial_success += (admitted * ONE // count - run.serial_success) >> 3
+    if adopting:
+        run.has_immigrant = False
+
+
+@kernel
+def generation(breeders: Breeders) -> None:
+    instance, run, members = breeders.instance, breeders.run, breeders.members
+    if thread_index() == 0:
+        plan(breeders)
+    barrier()
+    count, backward, seeding = active(run), run.generation & 1, _seeding(run)
+    adopting = run.has_immigrant and not backward
+    scheme = SERIAL if adopting else _scheme(run)
+    for index in mine(count):
+        if adopting and index == 0:
+            adopt(breeders, index)
+        elif seeding:
+            create(breeders, index)
+        else:
+            breed(breeders, index)
+        if backward:
+            set_floors(
+                instance, run, members[index], own_scratch(breeders), draw(stream_of(run, index), _FLOORS)
+            )
+    generate_schedules(instance, members, breeders.lanes, count, scheme, backward)
+    for index in mine(count):
+        finish_pass(instance, members[index], backward)
+        pools.apply(instance, run, 1 - backward, members[index])
+    barrier()
+    if thread_index() == 0:
+        select_children(breeders, count, scheme, adopting)
+    barrier()
+    for index in mine(count):
+        if members[index].slot >= 0 and run.source[members[index].slot] == index:
+            pools.store(instance, run, members[index], own_scratch(breeders))
+
+
+SEARCH = Search("auto", AutoRun, Child, AutoScratch, generation)

@@ -1,0 +1,227 @@
+"""Chooses and varies modes. No start time is computed here: the guides are prices, and the father's slack.
+
+Values are in the unit of `instance.span`, in which an activity of mean duration counts about SPAN_UNIT.
+"""
+
+from gpusched_kernels.core.bits import larger, select, shift_right, smaller, trailing_zeros
+from gpusched_kernels.core.jit import inlined, kernel
+from gpusched_kernels.core.random import ONE, below, draw, fraction, times
+from gpusched_kernels.decode.objective import consumed
+from gpusched_kernels.decode.records import SPAN_UNIT, Instance
+from gpusched_kernels.search.auto.records import AutoRun, AutoScratch, Child
+
+_PRICE_ROUNDS = 100
+_PRICE_BITS = 24
+_PRICE_STEP = SPAN_UNIT * 3 // 2 << _PRICE_BITS  # at first, for the usual difference between two modes
+_REPAIR_ROUNDS, _REPAIR_SAMPLES = 30, 8
+_MUTATION_SAMPLES = 3
+_MUTATION_RATE = ONE * 6 // 10
+_RELAXED_SHARE, _HASTENED_SHARE = ONE * 3 // 10, ONE // 5  # samples for each activity
+_MOST_SAMPLES = 64
+_WORST = 1 << 62
+
+_MUTATING, _RELAXING, _REPAIRING, _HASTENING, _PRICING, _CREATING = range(6)
+
+
+@inlined
+def _effort(instance: Instance, mode: int) -> int:
+    """The share of the renewable resources that a mode takes, and a little for its time alone."""
+    return instance.strain[mode] + (instance.span[mode] * 5 >> 4)
+
+
+@inlined
+def _outlay(instance: Instance, mode: int, rate: int) -> int:
+    return times(instance.outlay[mode], rate)
+
+
+@inlined
+def _burden(instance: Instance, run: AutoRun, scratch: AutoScratch, mode: int, rate: int) -> int:
+    """Time counts heavily beyond the room that the activity had, and a critical activity had none."""
+    overrun = larger(instance.span[mode], scratch.room[run.owner[mode]])
+    return _effort(instance, mode) + 2 * overrun + _outlay(instance, mode, rate)
+
+
+@inlined
+def _draw_rate(stream: int) -> int:
+    """How much money weighs against time for this child, from about a third to three times the usual."""
+    spread = ONE * 6 // 10 + times(ONE * 11 // 10, fraction(draw(stream, _PRICING), 0))
+    return times(spread, spread)
+
+
+@kernel
+def price_budgets(instance: Instance, run: AutoRun, scratch: AutoScratch) -> None:
+    """Lists the choices, and finds prices at which the best modes just about meet the budgets."""
+    for activity in range(instance.activities):
+        first, end = instance.first_mode[activity], instance.first_mode[activity + 1]
+        for mode in range(first, end):
+            run.owner[mode], run.choice[run.choices] = activity, mode
+            run.choices += end - first > 1
+    for turn in range(_PRICE_ROUNDS if instance.budgets else 0):
+        for budget in range(instance.budgets):
+            scratch.over[budget] = -instance.budget[budget]
+        for activity in range(instance.activities):
+            best, least = 0, _WORST
+            for mode in range(instance.first_mode[activity], instance.first_mode[activity + 1]):
+                price = 0
+                for budget in range(instance.budgets):
+                    price += run.budget_price[budget] * instance.surplus[budget][mode] >> _PRICE_BITS
+                run.scarcity[mode] = price
+                value = price + _effort(instance, mode) + instance.outlay[mode]
+                best, least = select(value < least, mode, best), smaller(value, least)
+            for budget in range(instance.budgets):
+                scratch.over[budget] += instance.consumption[budget][best]
+        for budget in range(instance.budgets):
+            step = _PRICE_STEP // (instance.usual_surplus[budget] * (5 + turn))
+            run.budget_price[budget] = larger(
+                0, run.budget_price[budget] + (step if scratch.over[budget] > 0 else -step)
+            )
+
+
+@inlined
+def _tally(instance: Instance, child: Child, scratch: AutoScratch) -> None:
+    for budget in range(instance.budgets):
+        scratch.over[budget] = consumed(instance, child, budget) - instance.budget[budget]
+
+
+@inlined
+def _excess_after(instance: Instance, scratch: AutoScratch, current: int, mode: int) -> int:
+    excess = 0
+    for budget in range(instance.budgets):
+        consumption = instance.consumption[budget]
+        excess += larger(0, scratch.over[budget] + consumption[mode] - consumption[current])
+    return excess
+
+
+@inlined
+def _switch(instance: Instance, run: AutoRun, child: Child, scratch: AutoScratch, mode: int) -> None:
+    activity = run.owner[mode]
+    for budget in range(instance.budgets):
+        scratch.over[budget] += (
+            instance.consumption[budget][mode] - instance.consumption[budget][child.mode[activity]]
+        )
+    child.mode[activity] = mode
+
+
+@inlined
+def _any_choice(run: AutoRun, stream: int, turn: int) -> int:
+    return run.choice[below(draw(stream, turn), run.choices)]
+
+
+@inlined
+def _samples(instance: Instance, share: int) -> int:
+    return smaller(1 + times(instance.activities, share), _MOST_SAMPLES)
+
+
+@kernel
+def _meet_budgets(
+    instance: Instance,
+    run: AutoRun,
+    child: Child,
+    scratch: AutoScratch,
+    rate: int,
+    spared: int,
+    rounds: int,
+    stream: int,
+) -> None:
+    """Time and again, makes the change among a few that lowers the excess at the least burden a unit."""
+    excess = _excess_after(instance, scratch, 0, 0)
+    for turn in range(rounds):
+        if excess == 0:
+            return
+        best, best_loss, best_gain = -1, 1, 0
+        for sample in range(_REPAIR_SAMPLES):
+            mode = _any_choice(run, stream, turn * _REPAIR_SAMPLES + sample)
+            current = child.mode[run.owner[mode]]
+            gain = excess - _excess_after(instance, scratch, current, mode)
+            loss = _burden(instance, run, scratch, mode, rate) - _burden(
+                instance, run, scratch, current, rate
+            )
+            # When stuck for long, a change that gains nothing may open a way.
+            better = (gain > 0) & (loss * best_gain < best_loss * gain) | (gain == 0) & (best < 0) & (
+                3 * turn > rounds
+            )
+            if better & (run.owner[mode] != spared):
+                best, best_loss, best_gain = mode, select(gain, loss, 1), gain
+        if best >= 0:
+            _switch(instance, run, child, scratch, best)
+            excess -= best_gain
+
+
+@kernel
+def _hasten(
+    instance: Instance, run: AutoRun, child: Child, scratch: AutoScratch, rate: int, samples: int, stream: int
+) -> None:
+    """Spends what is left of the budgets on modes that are no longer and less of a burden."""
+    for turn in range(samples):
+        mode = _any_choice(run, stream, turn)
+        current = child.mode[run.owner[mode]]
+        lighter = _burden(instance, run, scratch, mode, rate) < _burden(instance, run, scratch, current, rate)
+        if (
+            lighter
+            & (instance.span[mode] <= instance.span[current])
+            & (_excess_after(instance, scratch, current, mode) == 0)
+        ):
+            _switch(instance, run, child, scratch, mode)
+
+
+@inlined
+def _gumbel(randoms: int) -> int:
+    """Noise with a long lower tail, as a fraction: about the base 2 logarithm of a uniform draw."""
+    return fraction(randoms, 0) - ONE * trailing_zeros(shift_right(randoms, 16) | 1 << 20)
+
+
+@kernel
+def create_modes(
+    instance: Instance, run: AutoRun, child: Child, scratch: AutoScratch, noise: int, stream: int
+) -> None:
+    """Near each activity's best mode at the prices, and then within the budgets if that can be managed."""
+    rate = _draw_rate(stream)
+    for activity in range(instance.activities):
+        least = _WORST
+        for mode in range(instance.first_mode[activity], instance.first_mode[activity + 1]):
+            value = _effort(instance, mode) + run.scarcity[mode] + _outlay(instance, mode, rate)
+            value += times(times(SPAN_UNIT, noise), _gumbel(draw(draw(stream, _CREATING), mode)))
+            if value < least:
+                child.mode[activity], least = mode, value
+        scratch.room[activity] = SPAN_UNIT
+    _tally(instance, child, scratch)
+    rounds = 3 * _REPAIR_ROUNDS + instance.activities
+    _meet_budgets(instance, run, child, scratch, rate, -1, rounds, draw(stream, _REPAIRING))
+    _hasten(instance, run, child, scratch, rate, instance.activities, draw(stream, _HASTENING))
+
+
+@kernel
+def vary_modes(instance: Instance, run: AutoRun, child: Child, scratch: AutoScratch, stream: int) -> None:
+    """Mutates, lets activities with slack take thriftier modes, repairs, and spends what is left."""
+    rate, mutated = _draw_rate(stream), -1
+    for activity in range(instance.activities):
+        scratch.room[activity] = run.room[child.father][activity]
+    _tally(instance, child, scratch)
+
+    mutating = draw(stream, _MUTATING)
+    if fraction(mutating, 0) < _MUTATION_RATE:
+        best, least = 0, _WORST + 1
+        for turn in range(_MUTATION_SAMPLES):
+            mode = _any_choice(run, mutating, turn)
+            current = child.mode[run.owner[mode]]
+            loss = _burden(instance, run, scratch, mode, rate) - _burden(
+                instance, run, scratch, current, rate
+            )
+            loss = select(mode == current, _WORST, loss + run.scarcity[mode] - run.scarcity[current])
+            best, least = select(loss < least, mode, best), smaller(loss, least)
+        _switch(instance, run, child, scratch, best)
+        mutated = run.owner[best]
+
+    for turn in range(_samples(instance, _RELAXED_SHARE)):
+        mode = _any_choice(run, draw(stream, _RELAXING), turn)
+        activity = run.owner[mode]
+        current = child.mode[activity]
+        saving = run.scarcity[current] + instance.strain[current] + _outlay(instance, current, rate)
+        saving -= run.scarcity[mode] + instance.strain[mode] + _outlay(instance, mode, rate)
+        if (saving > 0) & (instance.span[mode] <= scratch.room[activity]) & (activity != mutated):
+            _switch(instance, run, child, scratch, mode)
+
+    _meet_budgets(instance, run, child, scratch, rate, mutated, _REPAIR_ROUNDS, draw(stream, _REPAIRING))
+    _hasten(
+        instance, run, child, scratch, rate, _samples(instance, _HASTENED_SHARE), draw(stream, _HASTENING)
+    )

@@ -1,0 +1,105 @@
+"""Makes and varies the order of activities. Every order here respects precedence in its pass's direction."""
+
+from gpusched_kernels.core.bits import clamp, larger, select, smaller
+from gpusched_kernels.core.jit import inlined, kernel
+from gpusched_kernels.core.random import ONE, below, draw, fraction, times
+from gpusched_kernels.core.records import Matrix
+from gpusched_kernels.decode.network import arcs_into, critical_path_times
+from gpusched_kernels.decode.order import repair, sort_by_keys
+from gpusched_kernels.decode.records import ARC_GROUP, NEXT_GROUP, Instance
+from gpusched_kernels.search.auto.records import AutoRun, AutoScratch, Child
+
+_SHORTEST_WINDOW, _LONGEST_WINDOW = ONE // 10, ONE * 6 // 10  # as shares of the order
+_WINDOWS_COMPARED = 4
+_SHORTEST_REACH = 20
+
+
+@kernel
+def order_by_urgency(
+    instance: Instance, child: Child, scratch: AutoScratch, backward: int, noise: int, stream: int
+) -> None:
+    """By the middle of each activity's latest interval, blurred by up to `noise` x the critical path."""
+    count = instance.activities
+    critical_path_times(instance, child)
+    blur = times(16 * child.start[count], noise)
+    for activity in range(count):
+        duration = instance.duration[child.mode[activity]]
+        start = child.finish[activity] - duration if backward else child.start[activity]
+        scratch.keys[activity] = 16 * start + 8 * duration + below(draw(stream, activity), blur + 1)
+    sort_by_keys(instance, child, scratch)
+    repair(instance, child, scratch)
+    if backward:
+        for place in range(count // 2):
+            child.order[place], child.order[count - 1 - place] = (
+                child.order[count - 1 - place],
+                child.order[place],
+            )
+
+
+@inlined
+def _idlest_window(instance: Instance, run: AutoRun, father: int, width: int, stream: int) -> int:
+    """Of a few windows of the father's order, the first place of the one that uses the resources least."""
+    order, latest, strain = run.order[father], run.latest[father], run.strain_before[father]
+    first, least_strain, its_span = 0, 1, 0
+    for attempt in range(_WINDOWS_COMPARED):
+        place = below(draw(stream, attempt), instance.activities - width + 1)
+        span = larger(latest[order[place + width - 1]] - latest[order[place]], 0) + instance.mean_duration
+        idler = (strain[place + width] - strain[place]) * its_span < least_strain * span
+        first, its_span = select(idler, place, first), select(idler, span, its_span)
+        least_strain = select(idler, strain[place + width] - strain[place], least_strain)
+    return first
+
+
+@kernel
+def cross(
+    instance: Instance, run: AutoRun, child: Child, scratch: AutoScratch, mother: int, stream: int
+) -> None:
+    """Copies the father, and gives one window of his order the mother's sequence and modes."""
+    count, father = instance.activities, child.father
+    share = _SHORTEST_WINDOW + below(draw(stream, _WINDOWS_COMPARED), _LONGEST_WINDOW - _SHORTEST_WINDOW)
+    width = smaller(larger(times(count, share), 2), count)
+    first = _idlest_window(instance, run, father, width, stream)
+
+    for place in range(count):
+        child.order[place] = run.order[father][place]
+    for activity in range(count):
+        scratch.chosen[activity] = 0
+    for place in range(first, first + width):
+        scratch.chosen[child.order[place]] = 1
+    place, after = first, child.order[first + width]
+    for turn in range(count):
+        activity = run.order[mother][turn]
+        child.order[place] = activity
+        place += scratch.chosen[activity]
+    child.order[first + width] = after  # the loop writes one past the window
+
+    if instance.mode_bits:
+        for activity in range(count):
+            child.mode[activity] = select(
+                scratch.chosen[activity], run.mode[mother][activity], run.mode[father][activity]
+            )
+
+
+@inlined
+def _linked(arcs: Matrix, activity: int, other: int) -> bool:
+    group, found = activity, False
+    while True:
+        for slot in range(ARC_GROUP):
+            found |= arcs[group][slot] == other
+        group = arcs[group][NEXT_GROUP]
+        if group == 0:
+            return found
+
+
+@kernel
+def shift(instance: Instance, child: Child, backward: int, randoms: int) -> None:
+    """Moves one activity some way along the order, but not past one that it is linked to."""
+    count = instance.activities
+    place, later = below(randoms, count), randoms & 1
+    distance = 1 + times(larger(_SHORTEST_REACH, count >> 3), fraction(randoms, 1))
+    step, arcs, activity = 2 * later - 1, arcs_into(instance, backward ^ later), child.order[place]
+    target = clamp(place + step * distance, 0, count - 1)
+    while place != target and not _linked(arcs, activity, child.order[place + step]):
+        child.order[place] = child.order[place + step]
+        place += step
+    child.order[place] = activity
