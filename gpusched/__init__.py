@@ -9,11 +9,15 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from gpusched._errors import InputError
     from gpusched._evaluate import Batch, evaluate
+    from gpusched._generate import apply_recipe, generate
     from gpusched._io import read, read_many, write
     from gpusched._model.project import Project
     from gpusched._model.result import Result
+    from gpusched._report import report
     from gpusched._results import Results
     from gpusched._solve import solve, solve_many
+    from gpusched._study.sweep import sweep
+    from gpusched._study.tune import tune
 
 __all__ = [
     "Batch",
@@ -21,11 +25,16 @@ __all__ = [
     "Project",
     "Result",
     "Results",
+    "apply_recipe",
     "evaluate",
+    "generate",
     "read",
     "read_many",
+    "report",
     "solve",
     "solve_many",
+    "sweep",
+    "tune",
     "write",
 ]
 
@@ -41,6 +50,11 @@ _MODULE_OF = {
     "read_many": "_io",
     "solve": "_solve",
     "solve_many": "_solve",
+    "apply_recipe": "_generate",
+    "generate": "_generate",
+    "report": "_report",
+    "sweep": "_study.sweep",
+    "tune": "_study.tune",
     "write": "_io",
 }
 
