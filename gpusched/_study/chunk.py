@@ -4,6 +4,7 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, NamedTuple, NoReturn, cast
 
 import numpy as np
@@ -19,7 +20,7 @@ from gpusched._request import Limits
 from gpusched._search import SearchBatch
 from gpusched._study.folder import HISTORIES, RUNS, SCHEDULES
 from gpusched._study.machine import describe_machine
-from gpusched._study.manifest import RUN_KEYS, Setting
+from gpusched._study.manifest import RUN_KEYS, Setting, Value
 from gpusched_kernels.backends.backend import Backend
 
 Columns = dict[str, NDArray[Any]]
@@ -77,7 +78,7 @@ def _outcomes(
 ) -> Iterator[tuple[Integers, Outcomes]]:
     """Checked outcomes, with their rows of the chunk."""
     labels = Labels(algorithm.name, "cpu" if algorithm.exact else backend.name, {})
-    parameters = {id_: algorithm.parameters(**setting.params) for id_, setting in chunk.settings.items()}
+    parameters = {id_: _parameters(algorithm.name, *each.params.items()) for id_, each in chunk.settings.items()}
     by_objective = defaultdict(list)
     for rows in np.split(np.arange(len(chunk)), np.flatnonzero(np.diff(chunk.instance_id)) + 1):
         project = chunk.projects[chunk.instance_id[rows[0]]]
@@ -103,6 +104,11 @@ def _outcomes(
                 raise KeyboardInterrupt
             yield rows[: len(outcomes)], outcomes
             rows = rows[len(outcomes) :]
+
+
+@lru_cache(4096)  # chunk after chunk has the same settings
+def _parameters(algorithm: str, *values: tuple[str, Value]) -> Parameters:
+    return find_algorithm(algorithm).parameters(**dict(values))
 
 
 class _ProjectNeededError(Exception):
