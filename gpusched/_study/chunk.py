@@ -18,6 +18,7 @@ from gpusched._model.project import Project
 from gpusched._outcomes import Labels, Outcomes
 from gpusched._request import Limits
 from gpusched._search import SearchBatch
+from gpusched._study.exact_runs import ExactRun, solve_side_by_side
 from gpusched._study.folder import HISTORIES, RUNS, SCHEDULES
 from gpusched._study.machine import describe_machine
 from gpusched._study.manifest import RUN_KEYS, Setting, Value
@@ -77,8 +78,10 @@ def _outcomes(
     chunk: Chunk, algorithm: Algorithm, backend: Backend, report: Report
 ) -> Iterator[tuple[Integers, Outcomes]]:
     """Checked outcomes, with their rows of the chunk."""
-    labels = Labels(algorithm.name, "cpu" if algorithm.exact else backend.name, {})
-    parameters = {id_: _parameters(algorithm.name, *each.params.items()) for id_, each in chunk.settings.items()}
+    labels = Labels(algorithm.name, backend.name, {})
+    parameters = {
+        id_: _parameters(algorithm.name, *each.params.items()) for id_, each in chunk.settings.items()
+    }
     by_objective = defaultdict(list)
     for rows in np.split(np.arange(len(chunk)), np.flatnonzero(np.diff(chunk.instance_id)) + 1):
         project = chunk.projects[chunk.instance_id[rows[0]]]
@@ -86,6 +89,15 @@ def _outcomes(
             yield rows, Outcomes.without_search(project, labels, chunk.seed[rows])
         else:
             by_objective[project.objective].append((project, rows))
+
+    if algorithm.exact:
+        open_rows = [row for group in by_objective.values() for _, rows in group for row in rows.tolist()]
+        runs = [_exact_run(chunk, parameters, row) for row in open_rows]
+        for row, outcomes in zip(
+            open_rows, solve_side_by_side(algorithm, runs, backend.width, report), strict=True
+        ):
+            yield np.array([row]), outcomes
+        return
 
     done = 0
     for objective, group in by_objective.items():
@@ -104,6 +116,11 @@ def _outcomes(
                 raise KeyboardInterrupt
             yield rows[: len(outcomes)], outcomes
             rows = rows[len(outcomes) :]
+
+
+def _exact_run(chunk: Chunk, parameters: Mapping[int, Parameters], row: int) -> ExactRun:
+    project, setting = chunk.projects[chunk.instance_id[row]], chunk.setting_id[row]
+    return ExactRun(project, parameters[setting], chunk.settings[setting].time_limit, int(chunk.seed[row]))
 
 
 @lru_cache(4096)  # chunk after chunk has the same settings

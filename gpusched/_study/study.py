@@ -7,6 +7,7 @@ from importlib.metadata import version
 from gpusched._algorithms import Algorithm, find_algorithm, require_fit
 from gpusched._arguments import one_of, whole_number
 from gpusched._errors import InputError
+from gpusched._exact import exact_limits
 from gpusched._io import naming
 from gpusched._io.files import StrPath
 from gpusched._model.project import Project
@@ -68,7 +69,8 @@ def load_study(source: StrPath | Table) -> Study:
 
 def setting_of(algorithm: Algorithm, row: Row) -> Setting:
     """What `row` leaves out is at its default."""
-    limits = Limits.checked(algorithm, row.get("schedules"), row.get("time_limit"))
+    given = algorithm, row.get("schedules"), row.get("time_limit")
+    limits = exact_limits(*given, "cpu") if algorithm.exact else Limits.checked(*given)
     params = {name: value for name, value in row.items() if name not in LIMIT_COLUMNS}
     return Setting(algorithm.name, *limits, vars(algorithm.parameters.from_mapping(params, algorithm.name)))
 

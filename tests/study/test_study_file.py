@@ -35,6 +35,7 @@ MANY = list(range(1, 101))
         ('"set"', '"C:\\Users\\set"', "write a path with / or in 'single quotes'"),
         ('instances = ["set"]', "", "the key 'instances'"),
         ("dual-pso", "modified-pso", "p0: modified-pso does not solve makespan projects; use "),
+        (STUDY, "algorithm = 'bnb'\nschedules = 9", "bnb takes a time limit only"),
         ("dual-pso", "dual_pso", "did you mean 'dual-pso'?"),
         ('"dual-pso"', "dual-pso", "line 2, column 13), in 'algorithm = dual-pso'; text needs quotes"),
         ("seeds = 3", "seeds = 0", "seeds, unless it is a list, must be a whole number from 1"),

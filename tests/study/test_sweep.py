@@ -3,6 +3,7 @@
 import hashlib
 import json
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
 
 import pandas
@@ -55,12 +56,25 @@ def test_every_row_is_what_its_run_gives_alone():
     assert_equal_to_runs_alone("out")
 
 
+def test_algorithms_share_a_table_and_each_gives_what_it_gives_alone():
+    algorithms = ["auto", "random", {"name": "ga", "grid": {"population": [0, 8]}}]
+    study = {
+        "instances": projects(2),
+        "algorithms": algorithms,
+        "schedules": 200,
+        "keep": ["histories", "schedules"],
+    }
+    frame = sweep(study, "out").to_frame()
+    assert list(frame.algorithm) == ["auto", "random", "ga", "ga"] * 2
+    assert_equal_to_runs_alone("out")
+
+
 def test_an_algorithm_that_sizes_itself_sees_each_project(monkeypatch):
     usual = DualPsoParameters.constants
 
     def constants(self, task):
-        count = len(task.project.activities)
-        return usual(self, task) | {"size": count} | ({"islands": 2} if count > 12 else {})
+        size = len(task.project.activities)
+        return usual(self, task) | {"size": size} | ({"islands": 2} if size > 12 else {})
 
     monkeypatch.setattr(DualPsoParameters, "constants", constants)
     instances = [projects(1)[0], projects(2, activities=20)[1]]
@@ -69,6 +83,41 @@ def test_an_algorithm_that_sizes_itself_sees_each_project(monkeypatch):
         {"instances": instances, "algorithm": "dual-pso", "schedules": 200, "keep": keep, "grid": grid}, "out"
     )
     assert_equal_to_runs_alone("out")
+
+
+def test_an_exact_solver_runs_beside_a_search_under_its_time_limit_alone():
+    pytest.importorskip("ortools")
+    *instances, impossible = projects(3, activities=8)
+    algorithms = ["dual-pso", {"name": "cpsat", "params": {"hint_schedules": 0}}]
+    study = {"instances": [*instances, replace(impossible, deadline=1)], "algorithms": algorithms}
+    frame = sweep(study | {"schedules": 5, "keep": ["histories", "schedules"]}, "out", threads=2).to_frame()
+    search, exact = (frame[frame.algorithm == name].reset_index() for name in ("dual-pso", "cpsat"))
+    assert list(exact.status) == ["optimal", "optimal", "infeasible"]
+    assert (exact.objective[:2] <= search.objective[:2]).all()
+    assert exact.max_schedules.isna().all()
+    assert set(exact.time_limit) == {60}
+    assert list(
+        rows("out", "schedules").query("setting_id == 1").groupby("instance_id").finish.max()
+    ) == list(exact.objective[:2])
+
+
+def test_ctrl_c_ends_an_exact_solver_s_runs():
+    pytest.importorskip("ortools")
+    calls = count()
+
+    def interrupt_the_runs(fraction):
+        if next(calls) == 3:
+            raise KeyboardInterrupt
+
+    hard = {"generate": {"activities": 120, "resource_strength": 0.1}, "seeds": 3, "time_limit": 10}
+    with pytest.raises(KeyboardInterrupt):
+        sweep(
+            hard | {"algorithm": "cpsat", "params": {"hint_schedules": 0}},
+            "out",
+            threads=2,
+            progress=interrupt_the_runs,
+        )
+    assert len(rows("out")) == 0
 
 
 def test_rows_do_not_depend_on_chunks_or_threads(request):
