@@ -89,7 +89,8 @@ def _draw_dates(ax: Axes, timetable: Timetable, size: float) -> None:
 
     for key, colour, marker in (("release", style.READY, CARETUP), ("due", style.INK, CARETDOWN)):
         dates = [(getattr(task.activity, key), row) for row, task in enumerate(timetable.tasks)]
-        if shown := [(time, row) for time, row in dates if time and time <= timetable.horizon]:
+        times_shown = range(key == "release", timetable.horizon + 1)  # a release at 0 is none
+        if shown := [(time, row) for time, row in dates if time is not None and time in times_shown]:
             times, rows = zip(*shown, strict=True)
             tips = [row + (0.15 if key == "release" else -0.15) for row in rows]
             ax.scatter(
