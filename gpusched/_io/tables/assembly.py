@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from gpusched._errors import InputError
+from gpusched._errors import InputError, did_you_mean
 from gpusched._io.document import Document, NotAProjectError, ReadOptions
 from gpusched._io.tables.columns import account_for_others, assign_columns, matching_name
 from gpusched._io.tables.headers import folded, is_schedule, task_header
@@ -53,9 +53,9 @@ def project_from(sheets: Sequence[Sheet], document: Document, findings: Findings
         if name in listed_names:
             findings.remark(sheet, header.number, None, f"no column is titled {name!r}, so nothing uses it")
         else:
-            findings.fault(
-                sheet, header.number, None, f"a capacity was given for {name!r}, which is no column"
-            )
+            hint = did_you_mean(name, [*used, *(column.title for column in columns.others)])
+            cause = f"a capacity was given for {name!r}, but no column is for it{hint}"
+            findings.fault(sheet, header.number, None, cause)
     if "objective" not in settings and any(it.get(key) for it in (*listed, *activities) for key in _PRICES):
         text = "costs are left out and the duration is minimised, since no 'project' sheet names an objective"
         findings.remark(sheet, None, None, text)
