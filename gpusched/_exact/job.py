@@ -1,5 +1,6 @@
 """One run of an exact solver: what it is given, and what it has shown so far."""
 
+import logging
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -19,6 +20,7 @@ from gpusched._outcomes import NO_SCHEDULE, Labels, Outcomes, Schedules
 from gpusched._warm_start import WarmStart
 
 _POLL_SECONDS = 0.05
+_log = logging.getLogger("gpusched.exact")
 
 
 class Plan(NamedTuple):
@@ -82,13 +84,14 @@ class Job:
             raise OutOfTimeError
 
     def run(self, solve: Callable[["Job"], None]) -> None:
-        self._running_since = time.perf_counter()
+        self._running_since = began = time.perf_counter()
         try:
             solve(self)
         except OutOfTimeError:
             pass
         finally:
             self._spent, self._running_since, self.ended = self.seconds, None, True
+        _log.info("%s: %d nodes in %.4f s", self.project.name, self.nodes, time.perf_counter() - began)
 
     @contextmanager
     def stopping_with(self, stop: Callable[[], object]) -> Iterator[None]:

@@ -158,10 +158,10 @@ def test_slack_before_a_due_date_is_not_cut_off(setting):
         assert [step.objective for step in result.history] == [1, 0]
 
 
-@pytest.mark.parametrize(("algorithm", "periods"), [("bnb", 10_007), ("cpsat", 7)])
-def test_large_numbers_scale_the_optimum_exactly(algorithm, periods):
+@pytest.mark.parametrize("algorithm", ["bnb", "cpsat"])
+def test_large_numbers_scale_the_optimum_exactly(algorithm):
     pytest.importorskip("ortools")
-    units, money = 99_999_989, 1009
+    periods, units, money = 10_007, 99_999_989, 1009
     for project, best in enumerated("tardiness"):
         data = project.to_dict()
         renewable = {each["name"] for each in data["resources"] if each["kind"] == "renewable"}

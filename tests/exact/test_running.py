@@ -165,7 +165,7 @@ def test_bnb_forgets_what_it_cannot_keep():
 
 def test_bnb_stops_when_its_path_outgrows_the_memory(caplog):
     project = hard(1500, predecessors=0, release_times=0, ready_times=0, unlimited=0, zero_durations=0)
-    with caplog.at_level(logging.WARNING, "gpusched.bnb"):
+    with caplog.at_level(logging.WARNING, "gpusched.exact"):
         result = gpusched.solve(project, "bnb", params=NO_HINT | {"memory": 1, "est_bound": False})
     assert "limit of its parameter 'memory'" in caplog.text
     assert result.status == "feasible"

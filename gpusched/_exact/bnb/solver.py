@@ -16,7 +16,7 @@ from gpusched_kernels.exact import search
 from gpusched_kernels.exact.records import NO_COST
 
 _SLICE_SECONDS = 0.05  # between looks at Ctrl-C
-_log = logging.getLogger("gpusched.bnb")
+_log = logging.getLogger("gpusched.exact")
 
 
 class _TreeSearch:
@@ -49,7 +49,6 @@ class _TreeSearch:
             outcome = self._advance(search.EXPLORE, min(job.seconds_left, _SLICE_SECONDS))
 
         job.nodes = self.tree.nodes
-        _log.info("%s: %d nodes", job.project.name, job.nodes)
         if outcome == search.OUT_OF_MEMORY:
             _log.warning("%s: bnb stopped early, at the limit of its parameter 'memory'.", job.project.name)
         bound = min(self.tree.best, NO_COST if outcome == search.EXHAUSTED else self._least_open_bound())

@@ -4,8 +4,11 @@ from ortools.sat.python import cp_model
 
 from gpusched._errors import InputError
 from gpusched._exact.cpsat.model import build_model
-from gpusched._exact.cpsat.variables import ByPeriod, Form
+from gpusched._exact.cpsat.variables import Form
 from gpusched._exact.job import Job, Solver
+
+# CP-SAT's newer propagator can push two times past each other a period at a time, which stalls on long ones.
+_LONG_HORIZON = 5000
 
 
 class _Listener(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
@@ -24,8 +27,7 @@ def _solve(job: Job) -> None:
     solver.parameters.random_seed = job.seed % 2**31
     solver.parameters.catch_sigint_signal = False
     solver.parameters.absolute_gap_limit = 0
-    if isinstance(form, ByPeriod):
-        solver.parameters.linearization_level = 1
+    solver.parameters.new_linear_propagation = job.arrays.horizon <= _LONG_HORIZON
     job.require_time()
     solver.parameters.max_time_in_seconds = job.seconds_left
     with job.stopping_with(solver.stop_search):

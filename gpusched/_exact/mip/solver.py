@@ -19,7 +19,7 @@ randomization/randomseedshift = {seed}
 """
 # Taken off SCIP's bound before it is rounded up to a whole number.
 _ABSOLUTE_MARGIN, _RELATIVE_MARGIN = 1e-3, 1e-8
-_log = logging.getLogger("gpusched.mip")
+_log = logging.getLogger("gpusched.exact")
 
 
 def _solve(job: Job) -> None:
