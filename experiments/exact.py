@@ -17,7 +17,7 @@ from experiments._cases import cases_of
 from experiments._tools import parser, print_hardware, print_table, public_set, require
 from gpusched import Project, Result
 from gpusched._algorithms import ALGORITHMS
-from gpusched._algorithms.bnb import AS_PUBLISHED
+from gpusched._algorithms.bnb import AS_PUBLISHED, BnbParameters
 from gpusched._generate import apply_recipe, generate
 
 SETS = [*(f"{name}:sm-tardiness" for name in ("j10mm", "j20mm", "j30mm", "mmlib50")), "j20mm", "j30"]
@@ -27,6 +27,12 @@ SOLVERS: dict[str, tuple[str, dict[str, Any]]] = {
     "cpsat": ("cpsat", {}),
     "mip": ("mip", {}),
 }
+COMPARED = list(SOLVERS)
+SOLVERS |= {
+    f"without-{rule}": ("bnb", {rule: False})
+    for rule, parameter in BnbParameters.described().items()
+    if parameter.default is True
+}
 NO_HINT = {"hint_schedules": 0}
 COLUMNS = ["instances", "proven", "CPU s", "nodes", "nodes a second"]
 
@@ -34,7 +40,9 @@ COLUMNS = ["instances", "proven", "CPU s", "nodes", "nodes a second"]
 def main(argv: list[str]) -> None:
     arguments = parser(__doc__)
     arguments.add_argument("--sets", nargs="*", default=SETS, metavar="SET")
-    arguments.add_argument("--solvers", nargs="+", default=list(SOLVERS), choices=SOLVERS)
+    arguments.add_argument(
+        "--solvers", nargs="+", default=COMPARED, choices=SOLVERS, metavar="SOLVER", help=", ".join(SOLVERS)
+    )
     arguments.add_argument("--count", type=int, default=20, help="instances of each set")
     arguments.add_argument("--time-limit", type=float, default=10, metavar="SECONDS")
     arguments.add_argument(

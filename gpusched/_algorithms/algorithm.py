@@ -6,7 +6,7 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
 from gpusched._algorithms.parameters import Parameters, number
-from gpusched._model.project import Objective
+from gpusched._model.project import Objective, Project
 
 if TYPE_CHECKING:
     from gpusched_kernels.search.run import Search
@@ -17,7 +17,12 @@ EXACT_TIME_LIMIT = 60.0  # seconds, for an exact solver that is given none
 
 @dataclass(frozen=True)
 class ExactParameters(Parameters):
-    hint_schedules: int = number(10_000, 0, 10**9, "budget of the auto run that goes first; 0 for none")
+    hint_schedules: int = number(-1, -1, 10**9, "budget of the auto run that goes first; -1 goes by size")
+
+    def hint_budget(self, project: Project) -> int:
+        if self.hint_schedules < 0:
+            return min(25 * len(project.activities) ** 2, 200_000)
+        return self.hint_schedules
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,14 @@
 """One run of an exact solver: what it is given, and what it has shown so far."""
 
 import logging
+import math
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, wait
 from dataclasses import dataclass, field
 from itertools import chain
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -18,6 +19,8 @@ from gpusched._model.prepared import prepare
 from gpusched._model.project import Project
 from gpusched._outcomes import NO_SCHEDULE, Labels, Outcomes, Schedules
 from gpusched._warm_start import WarmStart
+
+T = TypeVar("T")
 
 _POLL_SECONDS = 0.05
 _log = logging.getLogger("gpusched.exact")
@@ -32,7 +35,7 @@ class Plan(NamedTuple):
 
 
 class OutOfTimeError(Exception):
-    """Ends a run from deep within the building of its model."""
+    """Ends a run with what it has, as from deep within the building of its model."""
 
 
 @dataclass(eq=False)
@@ -93,23 +96,27 @@ class Job:
             self._spent, self._running_since, self.ended = self.seconds, None, True
         _log.info("%s: %d nodes in %.4f s", self.project.name, self.nodes, time.perf_counter() - began)
 
-    @contextmanager
-    def stopping_with(self, stop: Callable[[], object]) -> Iterator[None]:
-        """Calls `stop` once time is up or Ctrl-C is pressed, and again until the block ends."""
-        done = threading.Event()
+    def wait_for(self, solve: Callable[[], T], stop: Callable[[], object], patience: float = math.inf) -> T:
+        """Runs a library's solver, and calls `stop` once time is up or Ctrl-C is pressed.
 
-        def watch() -> None:
-            while not done.wait(_POLL_SECONDS):
-                if not self.seconds_left:
-                    stop()
+        One that is still busy `patience` seconds after Ctrl-C is left to end by itself.
+        """
+        outcome: Future[T] = Future()
 
-        watcher = threading.Thread(target=watch, daemon=True)
-        watcher.start()
-        try:
-            yield
-        finally:
-            done.set()
-            watcher.join()
+        def work() -> None:
+            try:
+                outcome.set_result(solve())
+            except BaseException as error:
+                outcome.set_exception(error)
+
+        threading.Thread(target=work, daemon=True).start()
+        while not wait([outcome], _POLL_SECONDS).done:
+            if not self.seconds_left:
+                stop()  # every time, since a solver that has yet to begin forgets it
+            patience -= _POLL_SECONDS * self.cancelled()
+            if patience < 0:
+                raise OutOfTimeError
+        return outcome.result()
 
     def continue_from(self, outcomes: Outcomes, run: int) -> None:
         """Takes over a heuristic's run, with the work and time that it spent."""

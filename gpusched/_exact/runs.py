@@ -1,5 +1,6 @@
 """Runs an exact solver on a batch: a short heuristic search for each run, and then the proofs."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pkgutil import resolve_name
@@ -85,23 +86,24 @@ def _take_hints(
 ) -> None:
     assert isinstance(request.parameters, ExactParameters)
     assert request.limits.time_limit is not None
-    if not request.parameters.hint_schedules:
-        return
-    auto = ALGORITHMS["auto"]
-    limits = Limits(request.parameters.hint_schedules, request.limits.time_limit * _HINT_SHARE)
-    search = replace(
-        request,
-        algorithm=auto,
-        parameters=auto.parameters(),
-        limits=limits,
-        progress=lambda done: request.progress(0.0),
-    )
-    indexes = [index for index in jobs if projects[index].objective in auto.objectives]
-    waiting = [iter(jobs[index]) for index in indexes]
-    found = search_all(search, [projects[i] for i in indexes], [warm_starts[i] for i in indexes])
-    for position, outcomes in found:
-        for run in range(len(outcomes)):
-            next(waiting[position]).continue_from(outcomes, run)
+    auto, by_budget = ALGORITHMS["auto"], defaultdict(list)
+    for index in jobs:
+        budget = request.parameters.hint_budget(projects[index])
+        if budget and projects[index].objective in auto.objectives:
+            by_budget[budget].append(index)
+    for budget, indexes in by_budget.items():
+        search = replace(
+            request,
+            algorithm=auto,
+            parameters=auto.parameters(),
+            limits=Limits(budget, request.limits.time_limit * _HINT_SHARE),
+            progress=lambda done: request.progress(0.0),
+        )
+        waiting = [iter(jobs[index]) for index in indexes]
+        found = search_all(search, [projects[i] for i in indexes], [warm_starts[i] for i in indexes])
+        for position, outcomes in found:
+            for run in range(len(outcomes)):
+                next(waiting[position]).continue_from(outcomes, run)
 
 
 def _prove(request: Request, jobs: Sequence[Job]) -> None:

@@ -3,6 +3,7 @@
 import logging
 import random
 import sys
+import threading
 from itertools import count
 
 import pytest
@@ -15,7 +16,7 @@ from gpusched._exact import solve_exactly
 from gpusched._exact.bnb import solver as bnb
 from gpusched._exact.bnb.network import activity_list, renumbered
 from gpusched._exact.bnb.packing import pack
-from gpusched._exact.job import Job
+from gpusched._exact.job import Job, OutOfTimeError
 from gpusched._model.prepared import prepare
 from gpusched_kernels.exact import search
 from tests.exact.cases import NO_HINT, crowded, enumerated, proven
@@ -84,6 +85,14 @@ def test_ctrl_c_keeps_the_best_so_far(algorithm):
     )
     assert results.interrupted
     assert [result.status for result in results] == ["feasible"] * 2
+
+
+def test_ctrl_c_does_not_wait_for_a_solver_that_cannot_stop():
+    job, release, stops = Job(hard(), BnbParameters(), 0, 60, cancelled=lambda: True), threading.Event(), []
+    with pytest.raises(OutOfTimeError):
+        job.wait_for(release.wait, lambda: stops.append(True), patience=0.1)
+    release.set()
+    assert stops
 
 
 @pytest.mark.parametrize("hint_schedules", [0, 10])

@@ -30,8 +30,7 @@ def _solve(job: Job) -> None:
     solver.parameters.new_linear_propagation = job.arrays.horizon <= _LONG_HORIZON
     job.require_time()
     solver.parameters.max_time_in_seconds = job.seconds_left
-    with job.stopping_with(solver.stop_search):
-        status = solver.solve(form.model, listener)
+    status = job.wait_for(lambda: solver.solve(form.model, listener), solver.stop_search)
 
     if status == cp_model.MODEL_INVALID:
         cause = solver.solution_info().partition("\n")[0]

@@ -1,4 +1,7 @@
-"""The papers' time-indexed models. Names count activities, modes and resources from 1."""
+"""The papers' time-indexed models. Names count activities, modes and resources from 1.
+
+No name begins with an "e", which readers of LP files may take for an exponent.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
@@ -112,7 +115,7 @@ class Formulation(ABC):
     def _add_makespan(self) -> None:
         makespan = self.programme.variables(["makespan"], max(self.frame.finish), 1)
         for activity in np.flatnonzero(np.diff(self.arrays.first_successor) == 0):
-            row = self.programme.rows([f"end_{activity + 1}"], "<=", 0)
+            row = self.programme.rows([f"makespan_{activity + 1}"], "<=", 0)
             self.programme.add(row, *self.finish[activity])
             self.programme.add(row, makespan, -1)
 
@@ -158,10 +161,10 @@ class ByPeriod(Formulation):
 
         # The paper bounds the finish only from below. Here it is the end of a period that is really worked.
         ends_at = programme.variables(
-            [f"ends_{number}_{t}" for t in ends], cost=self._timing_cost(activity, ends)
+            [f"done_{number}_{t}" for t in ends], cost=self._timing_cost(activity, ends)
         )
-        programme.add(programme.rows([f"ends_once_{number}"], "=", 1), ends_at)
-        row = programme.rows([f"ends_when_{number}"], "=", 0)
+        programme.add(programme.rows([f"done_once_{number}"], "=", 1), ends_at)
+        row = programme.rows([f"done_when_{number}"], "=", 0)
         programme.add(row, ends_at, ends)
         programme.add(row, last, -1)
         worked = programme.rows([f"worked_{number}_{t}" for t in ends], "<=", 0)
