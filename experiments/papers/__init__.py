@@ -1,0 +1,1 @@
+"""The study files of the four papers' experiments, and what runs them."""
