@@ -4,7 +4,7 @@ DIR/reference.csv gives the best known makespans, and instances that it lists as
 So is any of the sets j10mm to j30mm that DIR lacks. Gaps are means over the runs that found a schedule.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import pandas
@@ -34,7 +34,7 @@ PUBLISHED_DAYS = {8: 34, 9: 30, 10: 27}
 
 
 def main(argv: list[str]) -> None:
-    parts = {
+    parts: dict[str, Callable[[Lab], None]] = {
         "sets": sets,
         "heuristic-rate": partial(parameter_study, "heuristic_rate", "0.2"),
         "random-links": partial(parameter_study, "random_links", "4"),
