@@ -1,0 +1,1 @@
+"""The default search for resource investment: a population of annealing chains."""
