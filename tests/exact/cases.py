@@ -5,7 +5,9 @@ from fractions import Fraction
 from functools import cache
 
 from gpusched import Project
+from gpusched._exact.bnb.network import activity_list, renumbered
 from gpusched._model.checker import check
+from gpusched._model.prepared import prepare
 from tests.exhaustive import optimum
 from tests.projects import random_project
 
@@ -52,6 +54,12 @@ def crowded(seed, activities, **knobs):
         "deadline": 0.2,
     }
     return Project.from_dict(random_project(rng, activities=activities, **AWKWARD | drawn | knobs))
+
+
+def in_order(project):
+    """The arrays that bnb packs."""
+    arrays = prepare(project).reduced
+    return renumbered(arrays, activity_list(arrays, 0 * arrays.due))[0]
 
 
 def proven(project, result):

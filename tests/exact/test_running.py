@@ -14,12 +14,11 @@ from gpusched._algorithms import ALGORITHMS
 from gpusched._algorithms.bnb import BnbParameters
 from gpusched._exact import solve_exactly
 from gpusched._exact.bnb import solver as bnb
-from gpusched._exact.bnb.network import activity_list, renumbered
 from gpusched._exact.bnb.packing import pack
 from gpusched._exact.job import Job, OutOfTimeError
 from gpusched._model.prepared import prepare
 from gpusched_kernels.exact import search
-from tests.exact.cases import NO_HINT, crowded, enumerated, proven
+from tests.exact.cases import NO_HINT, crowded, enumerated, in_order, proven
 from tests.projects import random_project
 
 
@@ -34,11 +33,6 @@ def hard(activities=60, **knobs):
     """Far beyond any of the solvers."""
     plain = {"modes": 2, "renewables": 4, "capacity": 20, "nonrenewables": 0, "predecessors": (0, 1)}
     return Project.from_dict(random_project(random.Random(1), activities=activities, **plain | knobs))
-
-
-def in_order(project):
-    arrays = prepare(project).reduced
-    return renumbered(arrays, activity_list(arrays, 0 * arrays.due))[0]
 
 
 def test_schedules_and_cuda_are_refused(algorithm):
