@@ -4,6 +4,7 @@ from importlib import import_module
 from pkgutil import iter_modules, resolve_name
 
 from gpusched._algorithms.algorithm import Algorithm
+from gpusched._algorithms.outside import find_outside, outside_names
 from gpusched._errors import InputError, did_you_mean
 from gpusched._model.project import Project
 
@@ -19,9 +20,10 @@ ALGORITHMS = {
 
 
 def find_algorithm(name: str) -> Algorithm:
-    if isinstance(name, str) and name in ALGORITHMS:
-        return ALGORITHMS[name]
-    hint = did_you_mean(name, ALGORITHMS) or f"; the algorithms are {', '.join(ALGORITHMS)}"
+    if isinstance(name, str) and (algorithm := ALGORITHMS.get(name) or find_outside(name)):
+        return algorithm
+    names = [*ALGORITHMS, *outside_names()]
+    hint = did_you_mean(name, names) or f"; the algorithms are {', '.join(names)}"
     raise InputError(f"there is no algorithm {name!r}{hint}")
 
 

@@ -1,0 +1,180 @@
+"""Checks a user's definition of an algorithm, and makes an `Algorithm` of it."""
+
+import inspect
+import re
+import threading
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, make_dataclass, replace
+from functools import partial
+from types import FunctionType
+from typing import Any
+
+from numba import cloudpickle
+
+from gpusched._algorithms import ALGORITHMS
+from gpusched._algorithms.algorithm import MOST_MEMBERS, Algorithm
+from gpusched._algorithms.outside import REGISTERED, PortableName
+from gpusched._algorithms.parameters import Parameter, Parameters, Task
+from gpusched._errors import InputError
+from gpusched_kernels.core.jit import kernel
+from gpusched_kernels.core.random import as_fraction
+from gpusched_kernels.decode.population import SCHEMES
+from gpusched_kernels.decode.records import Instance
+from gpusched_kernels.search.custom.assembly import CustomMember, CustomRun, Phase, Shapes, assemble, decode
+from gpusched_kernels.search.custom.snapshot import Snapshot, UnusableError
+
+_DEFAULT_SCHEDULES = 5000
+_LARGEST_PARAMETER = 2**31  # so that `times` cannot overflow with a value of 16 bits
+_COMMON_PARAMETERS = ("population", "scheme", "revision")
+
+_built: dict[str, Algorithm] = {}  # by revision
+_lock = threading.Lock()
+
+
+@dataclass(frozen=True)
+class _Definition:
+    name: str
+    phases: tuple[Phase, ...]
+    summary: str
+    population: int
+    parameters: Mapping[str, Parameter]
+    member: Shapes
+    run: Shapes
+
+
+def register(
+    name: str,
+    phases: Sequence[Phase],
+    *,
+    summary: str = "",
+    population: int = 32,
+    parameters: Mapping[str, Parameter] | None = None,
+    member: Shapes | None = None,
+    run: Shapes | None = None,
+) -> None:
+    """Make an algorithm known by `name`, in place of any that was registered under it before.
+
+    A generation calls each of `phases` in turn for every member, as `phase(population, index, stream)`. One
+    of them must be `decode`. `member` and `run` name further fields, each with its shape: no, one or two
+    extents, of which each is a number or "activities". The phases are copied as they are now, with every
+    function and value that they use.
+    """
+    if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z0-9][\w.-]{0,63}", name, re.ASCII):
+        raise InputError(f"an algorithm's name has up to 64 letters, digits and hyphens, unlike {name!r}")
+    if name in ALGORITHMS:
+        raise InputError(f"{name} is a built-in algorithm; choose another name")
+    try:
+        fields = _shapes(member or {}), _shapes(run or {})
+        definition = _Definition(name, tuple(phases), summary, population, dict(parameters or {}), *fields)
+        _check_phases(definition.phases)
+        _check_parameters(definition.parameters)
+        _check_names(definition)
+        REGISTERED[name] = _build(definition)
+    except (InputError, UnusableError) as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def _shapes(given: Shapes) -> Shapes:
+    for name, shape in given.items():
+        if not isinstance(shape, list | tuple) or len(shape) > 2 or not all(map(_is_extent, shape)):
+            raise InputError(
+                f'the shape of {name!r} must list up to two extents, each a positive number or "activities", '
+                f"unlike {shape!r}"
+            )
+    return {name: tuple(shape) for name, shape in given.items()}
+
+
+def _is_extent(extent: object) -> bool:
+    return extent == "activities" or (type(extent) is int and extent > 0)
+
+
+def _check_phases(phases: Sequence[Phase]) -> None:
+    if phases.count(decode) != 1 or len(phases) < 2:
+        raise InputError("the phases must have decode exactly once, and at least one of your own")
+    for phase in (getattr(each, "py_func", each) for each in phases if each is not decode):
+        if not isinstance(phase, FunctionType) or len(inspect.signature(phase).parameters) != 3:
+            label = getattr(phase, "__name__", phase)
+            raise InputError(f"the phase {label} must be a function of (population, index, stream)")
+
+
+def _check_parameters(parameters: Mapping[str, Parameter]) -> None:
+    for name, parameter in parameters.items():
+        if not isinstance(parameter, Parameter) or type(parameter.default) not in (bool, int, float, str):
+            raise InputError(f"{name!r} must be a Parameter whose default is a number, a bool or text")
+        if not all(abs(bound) <= _LARGEST_PARAMETER for bound in parameter.bounds):
+            raise InputError(f"the bounds of {name!r} must lie within ±{_LARGEST_PARAMETER:,}")
+        if any(each != each.strip().lower() for each in parameter.choices):
+            raise InputError(f"the choices of {name!r} must be in lower case")
+
+
+def _check_names(definition: _Definition) -> None:
+    # A batch's settings hold the parameters beside the sizes of its instances.
+    settings = {*_COMMON_PARAMETERS, *Instance._fields, *dir(Parameters), "turns"}
+    for names, taken in (
+        (definition.parameters, {*dir(CustomRun), *settings}),
+        (definition.run, {*dir(CustomRun), *definition.parameters}),
+        (definition.member, set(dir(CustomMember))),
+    ):
+        for name in names:
+            if not isinstance(name, str) or not name.isidentifier() or name.startswith("_"):
+                raise InputError(f"{name!r} must be a Python name that starts with a letter")
+            if name in taken:
+                raise InputError(f"the name {name!r} is taken; choose another")
+
+
+def _build(definition: _Definition) -> Algorithm:
+    snapshot = Snapshot()
+    snapshot.note(replace(definition, phases=()))
+    definition = replace(definition, phases=snapshot.take(definition.phases, "a phase"))
+    name, revision = definition.name, snapshot.fingerprint
+    parameters = _parameters_class(definition, revision)
+    parameters()  # checks the defaults
+    with _lock:
+        if revision not in _built:
+            for function in snapshot.functions:
+                function.__qualname__ += f"_{revision}"  # or the linker may take another revision's
+                kernel(function)
+            fields = list(definition.parameters), definition.run, definition.member
+            address = assemble(name, revision, definition.phases, *fields)
+            _built[revision] = Algorithm(
+                PortableName(name, cloudpickle.dumps(partial(_build, definition))),
+                definition.summary,
+                parameters,
+                _DEFAULT_SCHEDULES,
+                {"makespan": address, "resource-tardiness": address},
+            )
+        return _built[revision]
+
+
+class _Revision(Parameter):
+    """As a parameter it is stored with every result, and no sweep resumes under other code."""
+
+    @property
+    def allowed(self) -> str:
+        return str(self.default)
+
+
+def _parameters_class(definition: _Definition, revision: str) -> Any:
+    described = {
+        "population": Parameter(definition.population, "members", bounds=(1, MOST_MEMBERS)),
+        **definition.parameters,
+        "scheme": Parameter("serial", "schedule generation scheme", choices=tuple(SCHEMES)),
+        "revision": _Revision(revision, "the fingerprint of the algorithm's code", choices=(revision,)),
+    }
+
+    def constants(self: Any, task: Task) -> dict[str, int]:
+        own = {name: _as_integer(each, getattr(self, name)) for name, each in definition.parameters.items()}
+        return own | {"size": self.population, "scheme": SCHEMES[self.scheme]}
+
+    fields = [
+        (name, Any, field(default=each.default, metadata={"parameter": each}))
+        for name, each in described.items()
+    ]
+    namespace = {"constants": constants}
+    return make_dataclass("OwnParameters", fields, bases=(Parameters,), namespace=namespace, frozen=True)
+
+
+def _as_integer(parameter: Parameter, value: Any) -> int:
+    if isinstance(value, str):
+        return parameter.choices.index(value)
+    return as_fraction(value) if isinstance(value, float) else int(value)

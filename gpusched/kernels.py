@@ -1,0 +1,23 @@
+"""The kit for writing an algorithm as phases, which gpusched compiles for the CPU and the GPU.
+
+See docs/writing-an-algorithm.md.
+"""
+
+from gpusched._algorithms.parameters import Parameter
+from gpusched._plugins import register
+from gpusched_kernels.core.random import ONE, below, draw, fraction, times
+from gpusched_kernels.decode.objective import outranks
+from gpusched_kernels.search.custom.assembly import decode, mode_count
+
+__all__ = [
+    "ONE",
+    "Parameter",
+    "below",
+    "decode",
+    "draw",
+    "fraction",
+    "mode_count",
+    "outranks",
+    "register",
+    "times",
+]

@@ -1,0 +1,1 @@
+"""Searches that are put together from users' own phases."""

@@ -1,0 +1,97 @@
+import random
+import sys
+
+import numpy as np
+import pytest
+
+from gpusched import InputError, Project, evaluate
+from gpusched.jax import decoder
+from tests.projects import random_project
+from tests.specification import random_rows
+
+jax = pytest.importorskip("jax")
+
+KINDS = {
+    "multi-mode": {"activities": 20, "renewables": 3, "nonrenewables": 2, "deadline": True},
+    "tardiness": {"objective": "resource-tardiness", "activities": 14, "renewables": 3, "oversized": 0.01},
+    "instants": {"objective": "resource-tardiness", "activities": 9, "renewables": 2, "zero_durations": 0.5},
+    "huge": {"activities": 12, "renewables": 2, "capacity": 10**9, "max_duration": 30_000},
+    "bare": {"activities": 1, "renewables": 0, "nonrenewables": 0},
+}
+
+
+def case(seed=0, **kind):
+    rng = random.Random(seed)
+    document = random_project(rng, **kind)
+    return Project.from_dict(document), *map(np.array, random_rows(rng, document, 200))
+
+
+def assert_equals_the_kernels(scheme, project, orders, modes):
+    batch = evaluate(project, orders, modes, scheme=scheme)
+    results = jax.jit(jax.vmap(decoder(project, scheme, with_excess=True)))(orders, modes)
+    for ours, theirs in zip(results, (batch.starts, batch.objective, batch.excess), strict=True):
+        assert ours.tolist() == theirs.tolist()
+
+
+@pytest.mark.parametrize("scheme", ["serial", "parallel"])
+@pytest.mark.parametrize("kind", KINDS)
+def test_it_equals_the_kernels(scheme, kind):
+    assert_equals_the_kernels(scheme, *case(**KINDS[kind]))
+
+
+@pytest.mark.parametrize(("scheme", "decimals"), [("serial", 4), ("parallel", 1)])
+def test_decimal_costs_need_64_bits_and_are_then_exact(scheme, decimals):
+    project, orders, modes = case(**KINDS["tardiness"], nonrenewables=2, decimals=decimals)
+    with pytest.raises(InputError, match=r"decimals.*jax_enable_x64"):
+        decoder(project)
+    with jax.enable_x64(True):
+        assert_equals_the_kernels(scheme, project, orders, modes)
+        decode = decoder(project)
+    with pytest.raises(InputError, match="jax_enable_x64"):
+        decode(orders[0], modes[0])
+
+
+@pytest.mark.parametrize("scheme", ["serial", "parallel"])
+def test_it_scans_without_the_host_and_marks_bad_rows(scheme):
+    project, orders, modes = case(**KINDS["multi-mode"])
+    expected = evaluate(project, orders, modes, scheme=scheme).objective
+    orders[0, 0], orders[1, 0], orders[2, 0], modes[3, 0], modes[4, 0] = orders[0, 1], -1, 20, -1, 3
+    decode = decoder(project, scheme)
+    scan = jax.jit(lambda *rows: jax.lax.scan(lambda _, row: (None, decode(*row)), None, rows)[1])
+    starts, objective = map(np.asarray, scan(orders, modes))
+    assert np.isnan(objective[:5]).all()
+    assert (starts[:5] == -1).all()
+    assert objective[5:].tolist() == expected[5:].tolist()
+    assert "callback" not in str(jax.make_jaxpr(scan)(orders, modes))
+
+
+def chain(count, resource, demand, objective="makespan"):
+    mode = {"duration": 1, "demands": {"r": demand}}
+    activities = [{"name": str(index), "modes": [mode]} for index in range(count)]
+    resources = [{"name": "r", "kind": "nonrenewable", **resource}]
+    return Project.from_dict(
+        {"format": "gpusched/1", "objective": objective, "resources": resources, "activities": activities}
+    )
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: decoder(case(objective="resource-investment")[0]), "not resource-investment"),
+        (lambda: decoder(case()[0], "serail"), "did you mean 'serial'"),
+        (lambda: decoder(chain(2001, {}, 1)), "2,001 activities"),
+        (lambda: decoder(chain(1, {"unit_cost": 1}, 2**24 + 1, "resource-tardiness")), "16,777,217"),
+        (lambda: decoder(chain(3, {"capacity": 1}, 10**9), with_excess=True), "3,000,000,000"),
+        (lambda: decoder(chain(2, {}, 1))(np.zeros((4, 2), int)), "use vmap"),
+        (lambda: decoder(chain(2, {}, 1))(np.zeros(2)), "must hold integers"),
+    ],
+)
+def test_it_refuses_what_it_does_not_model(call, message):
+    with pytest.raises(InputError, match=message):
+        call()
+
+
+def test_a_missing_extra_gives_the_install_command(monkeypatch):
+    monkeypatch.setitem(sys.modules, "jax", None)
+    with pytest.raises(InputError, match=r'pip install "\.\[jax\]"'):
+        decoder(case()[0])

@@ -1,0 +1,216 @@
+import json
+import os
+import pickle
+import random
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+from types import ModuleType
+
+import numpy as np
+import pandas
+import pytest
+from click.testing import CliRunner
+
+import gpusched
+from experiments._dask import local_cluster
+from gpusched import InputError, Project
+from gpusched._algorithms import find_algorithm, outside
+from gpusched._cli import main
+from gpusched.kernels import Parameter, decode, register
+from tests.projects import random_project
+
+EXAMPLE = Path(__file__).parents[2] / "examples" / "threshold_accepting.py"
+
+# Every member takes the mode that a helper, in another module, reads from a global.
+FIXED = """
+import helper
+from gpusched.kernels import decode, register
+
+def choose(population, index, stream):
+    population.members[index].choice[0] = helper.mode()
+
+register("fixed", [choose, decode], population=1)
+"""
+HELPER = "MODE = {}\ndef mode():\n    return MODE\n"
+
+
+@pytest.fixture(autouse=True)
+def _nothing_registered(monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    yield
+    outside.REGISTERED.clear()
+    outside._run_file.cache_clear()
+
+
+def project(seed=0, objective="makespan", activities=16):
+    kind = {"activities": activities, "modes": 3, "renewables": 3, "unlimited": 0, "predecessors": (0, 1)}
+    document = random_project(random.Random(seed), objective=objective, **kind)
+    for resource in document["resources"]:
+        resource |= {"due": 5, "penalty": 3} if resource["kind"] == "renewable" else {}
+    return Project.from_dict(document)
+
+
+def idle(population, index, stream):
+    pass
+
+
+def revision(name):
+    return find_algorithm(name).parameters().revision
+
+
+@pytest.mark.parametrize("objective", ["makespan", "resource-tardiness"])
+@pytest.mark.parametrize("scheme", ["serial", "parallel"])
+def test_the_example_improves_and_repeats_in_any_batch(objective, scheme):
+    runpy.run_path(EXAMPLE)
+    given, options = project(1, objective), {"schedules": 1003, "params": {"scheme": scheme, "moves": 3}}
+    result = gpusched.solve(given, "threshold", seed=2, threads=1, **options)
+    assert result.objective < result.history[0].objective
+    assert result.schedules == 1003 or result.status == "optimal"
+    batch = gpusched.solve_many([project(3), given], "threshold", seeds=range(3), threads=2, **options)
+    assert batch[5].activities == result.activities
+    assert pickle.loads(pickle.dumps(result.to_dict())) == json.loads(json.dumps(result.to_dict()))
+
+
+def test_the_command_line_finds_a_file_beside_a_broken_one(monkeypatch):
+    Path("broken.py").write_text("1 / 0")
+    gpusched.write(project(), "project.json")
+    monkeypatch.setenv("GPUSCHED_ALGORITHMS", os.pathsep.join(["broken.py", str(EXAMPLE)]))
+    solve = ["solve", "project.json", "--json", "--algorithm"]
+    run = CliRunner().invoke(main, [*solve, "threshold", "--param", "moves=1"], catch_exceptions=False)
+    assert json.loads(run.stdout)["params"]["moves"] == 1
+    assert "moves=2" in CliRunner().invoke(main, ["algorithms", "threshold"]).stdout
+    run = CliRunner().invoke(main, [*solve, "other"])
+    assert run.exit_code == 2
+    assert "broken.py" in run.stderr
+    assert "ZeroDivisionError" in run.stderr
+
+
+def test_an_entry_point_is_loaded_only_when_it_is_asked_for(monkeypatch, tmp_path):
+    (information := tmp_path / "mine-1.dist-info").mkdir()
+    (information / "METADATA").write_text("Name: mine\nVersion: 1")
+    (information / "entry_points.txt").write_text(
+        "[gpusched.algorithms]\nthreshold = my_search\nbroken = my_fault\nmute = math\nauto = my_fault"
+    )
+    Path("my_search.py").write_text(EXAMPLE.read_text())
+    Path("my_fault.py").write_text("open('loaded', 'w').close(); raise SystemExit('no')")
+    monkeypatch.syspath_prepend(tmp_path)
+    assert find_algorithm("auto").name == "auto"
+    assert gpusched.solve(project(), "threshold", schedules=50).algorithm == "threshold"
+    with pytest.raises(InputError, match="did you mean 'broken'"):
+        find_algorithm("brokn")
+    subprocess.run([sys.executable, "-m", "gpusched", "--help"], check=True, capture_output=True)
+    assert not Path("loaded").exists()
+    with pytest.raises(InputError, match="my_fault raised SystemExit: no"):
+        find_algorithm("broken")
+    with pytest.raises(InputError, match="math does not register it"):
+        find_algorithm("mute")
+
+
+def register_fixed(monkeypatch, mode, source=FIXED):
+    monkeypatch.setitem(sys.modules, "helper", helper := ModuleType("helper"))
+    exec(HELPER.format(mode), vars(helper))
+    exec(source, {"__name__": "mine"})
+    helper.MODE = -99  # too late to matter
+    return revision("fixed")
+
+
+def test_no_edit_is_hidden_by_the_cache_or_by_a_resumed_sweep(monkeypatch):
+    fast, cheap = {"duration": 1, "demands": {"n": 2, "r": 1}}, {"duration": 2, "demands": {"n": 1, "r": 1}}
+    resources = [
+        {"name": "n", "kind": "nonrenewable", "unit_cost": 1},
+        {"name": "r", "kind": "renewable", "capacity": 1, "due": 0, "penalty": 1},
+    ]
+    document = {"resources": resources, "activities": [{"name": "a", "modes": [fast, cheap]}]}
+    given = Project.from_dict({"format": "gpusched/1", "objective": "resource-tardiness", **document})
+    study = {"instances": [given], "algorithm": "fixed", "schedules": 1}
+    register_fixed(monkeypatch, 0)
+    assert gpusched.solve(given, "fixed", schedules=1).activities[0].mode == 1
+    gpusched.sweep(study, "sweep")
+    register_fixed(monkeypatch, 7)  # past the last mode
+    assert gpusched.solve(given, "fixed", schedules=1).activities[0].mode == 2
+    with pytest.raises(InputError, match="it has runs with revision"):
+        gpusched.sweep(study, "sweep")
+
+
+def test_the_revision_follows_the_code_and_not_its_comments(monkeypatch):
+    first = register_fixed(monkeypatch, 0)
+    assert register_fixed(monkeypatch, 0, "# A remark.\n" + FIXED) == first
+    edits = [
+        ("[0]", "[1]"),
+        ("choice", "key"),
+        ("choose, decode", "decode, choose"),
+        ("=1", "=1, run={'x': []}"),
+    ]
+    others = {register_fixed(monkeypatch, 0, FIXED.replace(*edit)) for edit in edits}
+    assert len({first, register_fixed(monkeypatch, 1), *others}) == 6
+
+
+def test_dask_workers_need_no_file():
+    pytest.importorskip("distributed")
+    runpy.run_path(EXAMPLE)
+    study = {"instances": [project()], "algorithm": "threshold", "schedules": 200, "seeds": 3}
+    study["grid"] = {"threshold": [0, 0.5]}
+    gpusched.sweep(study, "local")
+    with local_cluster(1) as cluster:
+        gpusched.sweep(study, "remote", scheduler=cluster.address)
+    local, remote = (
+        pandas.read_parquet(f"{folder}/runs").drop(columns="seconds").sort_values(["threshold", "seed"])
+        for folder in ("local", "remote")
+    )
+    assert len(remote) == 6
+    pandas.testing.assert_frame_equal(*(each.reset_index(drop=True) for each in (local, remote)))
+
+
+def test_parameters_reach_the_kernels_as_integers():
+    parameters = {
+        "rate": Parameter(0.25, "", bounds=(0, 1)),
+        "count": Parameter(3, "", bounds=(0, 9)),
+        "greedy": Parameter(True, ""),
+        "move": Parameter("shift", "", choices=("swap", "shift")),
+    }
+    register("mine", [idle, decode], population=5, parameters=parameters)
+    expected = {"rate": 16384, "count": 3, "greedy": 1, "move": 1, "size": 5, "scheme": 0}
+    assert find_algorithm("mine").parameters().constants(None) == expected
+
+
+TABLE, WEIGHTS = [1, 2], np.arange(3)
+
+
+def recursive(population, index, stream):
+    recursive(population, index, stream)
+
+
+def test_an_array_is_part_of_the_revision():
+    register("mine", [lambda population, index, stream: WEIGHTS[0], decode])
+    before = revision("mine")
+    WEIGHTS[0] += 1
+    register("mine", [lambda population, index, stream: WEIGHTS[0], decode])
+    assert revision("mine") != before
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"name": "auto"}, "built-in"),
+        ({"name": "a/b"}, "letters, digits"),
+        ({"phases": [idle]}, "decode exactly once"),
+        ({"phases": [decode, idle, decode]}, "decode exactly once"),
+        ({"phases": [decode, lambda population: 0]}, r"\(population, index, stream\)"),
+        ({"phases": [decode, lambda population, index, stream: TABLE[0]]}, "TABLE is a list"),
+        ({"phases": [decode, lambda population, index, stream: later]}, "later, which is not defined"),  # noqa: F821
+        ({"phases": [decode, recursive]}, "calls itself"),
+        ({"population": 0}, "'population' must be"),
+        ({"parameters": {"seed": Parameter(True, "")}}, "'seed' is taken"),
+        ({"parameters": {"activities": Parameter(True, "")}}, "'activities' is taken"),
+        ({"parameters": {"rate": 0.5}}, "must be a Parameter"),
+        ({"parameters": {"rate": Parameter(2.0, "", bounds=(0, 1))}}, "'rate' must be"),
+        ({"member": {"start": []}}, "'start' is taken"),
+        ({"member": {"kept": "activities"}}, "shape of 'kept'"),
+    ],
+)
+def test_a_faulty_definition_is_refused(change, message):
+    with pytest.raises(InputError, match=message):
+        register(**{"name": "mine", "phases": [idle, decode]} | change)
+    assert not outside.REGISTERED
