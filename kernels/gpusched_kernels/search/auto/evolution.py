@@ -7,18 +7,21 @@ from gpusched_kernels.core.team import barrier, mine, thread_index
 from gpusched_kernels.decode.network import reset_sentinel
 from gpusched_kernels.decode.order import repair, sort_by_keys
 from gpusched_kernels.decode.population import PARALLEL, SERIAL, generate_schedules
+from gpusched_kernels.decode.records import MAKESPAN, Instance
 from gpusched_kernels.search.auto import pools
+from gpusched_kernels.search.auto.fitting import decode_fitting_modes
 from gpusched_kernels.search.auto.modes import create_modes, price_budgets, vary_modes
 from gpusched_kernels.search.auto.orders import cross, order_by_urgency, shift
 from gpusched_kernels.search.auto.passes import finish_pass, set_floors
 from gpusched_kernels.search.auto.records import AutoRun, AutoScratch, Breeders, Child
-from gpusched_kernels.search.run import NO_LIMIT, Search, active, own_scratch, stream_of
+from gpusched_kernels.search.run import NO_LIMIT, Search, active, allowance, own_scratch, stream_of
 
 _SMALLEST_POOL = 8
-_MOST_SHIFTS = 5
+_MOST_SHIFTS = 13
 _PATIENCE = 60  # children without a gain, for each schedule of a pool, before a fresh start
 _ORDER_NOISE, _MODE_NOISE = ONE * 6 // 10, ONE * 4 // 10  # at most
 _LEAST_PARALLEL, _MOST_PARALLEL = ONE // 32, ONE * 3 // 4  # as shares of the forward passes
+_FITTING, _FITTING_SHARE = -1, ONE // 4  # a scheme of this search's own, and its share of the passes
 
 _FATHER, _MOTHER, _CROSSING, _SHIFTING, _MODES, _FLOORS = range(6)
 
@@ -29,8 +32,11 @@ def _seeding(run: AutoRun) -> bool:
 
 
 @inlined
-def _scheme(run: AutoRun) -> int:
+def _scheme(instance: Instance, run: AutoRun) -> int:
     """Forward passes use the parallel scheme about as often as its children are the ones admitted."""
+    can_fit = instance.objective == MAKESPAN and run.choices > 0 and not _seeding(run)
+    if can_fit and fraction(stream_of(run, -1), 1) < _FITTING_SHARE:
+        return _FITTING
     if run.generation & 1:
         return SERIAL
     if _seeding(run):
@@ -132,7 +138,7 @@ def breed(breeders: Breeders, index: int) -> None:
         draw(stream, _CROSSING),
     )
     shifting = draw(stream, _SHIFTING)
-    for turn in range(times(_MOST_SHIFTS, fraction(shifting, 0))):
+    for turn in range(times(_MOST_SHIFTS, times(fraction(shifting, 0), fraction(shifting, 1)))):
         shift(instance, child, backward, draw(shifting, turn))
     if instance.mode_bits:
         vary_modes(instance, run, child, scratch, draw(stream, _MODES))
@@ -144,12 +150,14 @@ def select_children(breeders: Breeders, count: int, scheme: int, adopting: int) 
     run, admitted = breeders.run, 0
     for index in range(count):
         if breeders.members[index].slot == pools.HOPEFUL:
-            admitted += pools.admit(run, 1 - (run.generation & 1), breeders.members[index], index)
+            admitted += pools.admit(
+                breeders.instance, run, 1 - (run.generation & 1), breeders.members[index], index
+            )
     if _seeding(run):
         run.seeded += count
     elif scheme == PARALLEL:
         run.parallel_success += (admitted * ONE // count - run.parallel_success) >> 2
-    elif not run.generation & 1:
+    elif scheme == SERIAL and not run.generation & 1:
         run.serial_success += (admitted * ONE // count - run.serial_success) >> 3
     if adopting:
         run.has_immigrant = False
@@ -163,7 +171,7 @@ def generation(breeders: Breeders) -> None:
     barrier()
     count, backward, seeding = active(run), run.generation & 1, _seeding(run)
     adopting = run.has_immigrant and not backward
-    scheme = SERIAL if adopting else _scheme(run)
+    scheme = SERIAL if adopting else _scheme(instance, run)
     for index in mine(count):
         if adopting and index == 0:
             adopt(breeders, index)
@@ -175,7 +183,14 @@ def generation(breeders: Breeders) -> None:
             set_floors(
                 instance, run, members[index], own_scratch(breeders), draw(stream_of(run, index), _FLOORS)
             )
-    generate_schedules(instance, members, breeders.lanes, count, scheme, backward)
+        members[index].extra_placements = 0
+    if scheme == _FITTING:
+        for index in mine(count):
+            decode_fitting_modes(
+                instance, run, members[index], own_scratch(breeders), backward, allowance(instance, run)
+            )
+    else:
+        generate_schedules(instance, members, breeders.lanes, count, scheme, backward)
     for index in mine(count):
         finish_pass(instance, members[index], backward)
         pools.apply(instance, run, 1 - backward, members[index])

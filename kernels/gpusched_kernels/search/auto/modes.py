@@ -15,7 +15,8 @@ _PRICE_BITS = 24
 _PRICE_STEP = SPAN_UNIT * 3 // 2 << _PRICE_BITS  # at first, for the usual difference between two modes
 _REPAIR_ROUNDS, _REPAIR_SAMPLES = 30, 8
 _MUTATION_SAMPLES = 3
-_MUTATION_RATE = ONE * 6 // 10
+_MUTATION_RATE = ONE * 7 // 10
+_UNGUIDED_SHARE = ONE * 3 // 10
 _RELAXED_SHARE, _HASTENED_SHARE = ONE * 3 // 10, ONE // 5  # samples for each activity
 _MOST_SAMPLES = 64
 _WORST = 1 << 62
@@ -78,13 +79,13 @@ def price_budgets(instance: Instance, run: AutoRun, scratch: AutoScratch) -> Non
 
 
 @inlined
-def _tally(instance: Instance, child: Child, scratch: AutoScratch) -> None:
+def tally(instance: Instance, child: Child, scratch: AutoScratch) -> None:
     for budget in range(instance.budgets):
         scratch.over[budget] = consumed(instance, child, budget) - instance.budget[budget]
 
 
 @inlined
-def _excess_after(instance: Instance, scratch: AutoScratch, current: int, mode: int) -> int:
+def excess_after(instance: Instance, scratch: AutoScratch, current: int, mode: int) -> int:
     excess = 0
     for budget in range(instance.budgets):
         consumption = instance.consumption[budget]
@@ -93,7 +94,7 @@ def _excess_after(instance: Instance, scratch: AutoScratch, current: int, mode: 
 
 
 @inlined
-def _switch(instance: Instance, run: AutoRun, child: Child, scratch: AutoScratch, mode: int) -> None:
+def switch(instance: Instance, run: AutoRun, child: Child, scratch: AutoScratch, mode: int) -> None:
     activity = run.owner[mode]
     for budget in range(instance.budgets):
         scratch.over[budget] += (
@@ -108,8 +109,8 @@ def _any_choice(run: AutoRun, stream: int, turn: int) -> int:
 
 
 @inlined
-def _samples(instance: Instance, share: int) -> int:
-    return smaller(1 + times(instance.activities, share), _MOST_SAMPLES)
+def _samples(instance: Instance, share: int, zeal: int) -> int:
+    return times(smaller(1 + times(instance.activities, share), _MOST_SAMPLES), zeal)
 
 
 @kernel
@@ -124,7 +125,7 @@ def _meet_budgets(
     stream: int,
 ) -> None:
     """Time and again, makes the change among a few that lowers the excess at the least burden a unit."""
-    excess = _excess_after(instance, scratch, 0, 0)
+    excess = excess_after(instance, scratch, 0, 0)
     for turn in range(rounds):
         if excess == 0:
             return
@@ -132,7 +133,7 @@ def _meet_budgets(
         for sample in range(_REPAIR_SAMPLES):
             mode = _any_choice(run, stream, turn * _REPAIR_SAMPLES + sample)
             current = child.mode[run.owner[mode]]
-            gain = excess - _excess_after(instance, scratch, current, mode)
+            gain = excess - excess_after(instance, scratch, current, mode)
             loss = _burden(instance, run, scratch, mode, rate) - _burden(
                 instance, run, scratch, current, rate
             )
@@ -143,7 +144,7 @@ def _meet_budgets(
             if better & (run.owner[mode] != spared):
                 best, best_loss, best_gain = mode, select(gain, loss, 1), gain
         if best >= 0:
-            _switch(instance, run, child, scratch, best)
+            switch(instance, run, child, scratch, best)
             excess -= best_gain
 
 
@@ -159,9 +160,9 @@ def _hasten(
         if (
             lighter
             & (instance.span[mode] <= instance.span[current])
-            & (_excess_after(instance, scratch, current, mode) == 0)
+            & (excess_after(instance, scratch, current, mode) == 0)
         ):
-            _switch(instance, run, child, scratch, mode)
+            switch(instance, run, child, scratch, mode)
 
 
 @inlined
@@ -184,7 +185,7 @@ def create_modes(
             if value < least:
                 child.mode[activity], least = mode, value
         scratch.room[activity] = SPAN_UNIT
-    _tally(instance, child, scratch)
+    tally(instance, child, scratch)
     rounds = 3 * _REPAIR_ROUNDS + instance.activities
     _meet_budgets(instance, run, child, scratch, rate, -1, rounds, draw(stream, _REPAIRING))
     _hasten(instance, run, child, scratch, rate, instance.activities, draw(stream, _HASTENING))
@@ -196,9 +197,11 @@ def vary_modes(instance: Instance, run: AutoRun, child: Child, scratch: AutoScra
     rate, mutated = _draw_rate(stream), -1
     for activity in range(instance.activities):
         scratch.room[activity] = run.room[child.father][activity]
-    _tally(instance, child, scratch)
+    tally(instance, child, scratch)
 
     mutating = draw(stream, _MUTATING)
+    # The guides can be wrong, so some children do without them.
+    zeal = select(fraction(mutating, 1) < _UNGUIDED_SHARE, 0, 2 * fraction(mutating, 2))
     if fraction(mutating, 0) < _MUTATION_RATE:
         best, least = 0, _WORST + 1
         for turn in range(_MUTATION_SAMPLES):
@@ -209,19 +212,25 @@ def vary_modes(instance: Instance, run: AutoRun, child: Child, scratch: AutoScra
             )
             loss = select(mode == current, _WORST, loss + run.scarcity[mode] - run.scarcity[current])
             best, least = select(loss < least, mode, best), smaller(loss, least)
-        _switch(instance, run, child, scratch, best)
+        switch(instance, run, child, scratch, best)
         mutated = run.owner[best]
 
-    for turn in range(_samples(instance, _RELAXED_SHARE)):
+    for turn in range(_samples(instance, _RELAXED_SHARE, zeal)):
         mode = _any_choice(run, draw(stream, _RELAXING), turn)
         activity = run.owner[mode]
         current = child.mode[activity]
         saving = run.scarcity[current] + instance.strain[current] + _outlay(instance, current, rate)
         saving -= run.scarcity[mode] + instance.strain[mode] + _outlay(instance, mode, rate)
         if (saving > 0) & (instance.span[mode] <= scratch.room[activity]) & (activity != mutated):
-            _switch(instance, run, child, scratch, mode)
+            switch(instance, run, child, scratch, mode)
 
     _meet_budgets(instance, run, child, scratch, rate, mutated, _REPAIR_ROUNDS, draw(stream, _REPAIRING))
     _hasten(
-        instance, run, child, scratch, rate, _samples(instance, _HASTENED_SHARE), draw(stream, _HASTENING)
+        instance,
+        run,
+        child,
+        scratch,
+        rate,
+        _samples(instance, _HASTENED_SHARE, zeal),
+        draw(stream, _HASTENING),
     )

@@ -7,6 +7,7 @@ from gpusched_kernels.decode.objective import last_use, makespan, outranks
 from gpusched_kernels.decode.order import sort_by_keys
 from gpusched_kernels.decode.records import LONGEST_SPAN, MAKESPAN, SPAN_UNIT, Instance
 from gpusched_kernels.search.auto.records import EXCESS, OBJECTIVE, SPREAD, AutoRun, AutoScratch, Child
+from gpusched_kernels.search.run import NO_LIMIT
 
 NO_SLOT, HOPEFUL = -1, -2
 
@@ -38,46 +39,81 @@ def any_parent(run: AutoRun, pool: int, randoms: int) -> int:
 
 @kernel
 def apply(instance: Instance, run: AutoRun, pool: int, child: Child) -> None:
-    """Marks a child that is good enough for the pool, and gives it a signature."""
+    """Marks a child that is good enough for the pool, and gives it its signatures."""
     child.slot = NO_SLOT
     if _has_room_for(run, pool, child):
-        signature = pool
+        times_part = modes_part = 0
         for activity in range(instance.activities):
-            gene = child.ends[activity] << 20 | child.mode[activity]
-            signature = wrapping_add(signature, wrapping_multiply(gene, draw(0, activity)))
-        child.slot, child.signature = HOPEFUL, draw(signature, 0)
+            weight = draw(0, activity)
+            times_part = wrapping_add(times_part, wrapping_multiply(child.ends[activity], weight))
+            modes_part = wrapping_add(modes_part, wrapping_multiply(child.mode[activity], weight))
+        child.slot, child.niche, child.signature = (
+            HOPEFUL,
+            modes_part,
+            draw(draw(times_part, pool) ^ modes_part, 0),
+        )
+
+
+@inlined
+def _rival(instance: Instance, run: AutoRun, pool: int, child: Child) -> int:
+    """The slot that a child has to win, or NO_SLOT if the pool can grow.
+
+    Where most activities have a choice of modes, a pool keeps one schedule for each set of modes. Otherwise
+    it would soon hold nothing but reorderings of one set.
+    """
+    top, rival = pool * run.capacity, NO_SLOT
+    if run.choices > instance.activities:
+        for slot in range(top, top + run.filled[pool]):
+            rival = larger(rival, select(run.niche[slot] == child.niche, slot, NO_SLOT))
+    return run.heap[top] if rival == NO_SLOT and run.filled[pool] >= run.wanted else rival
+
+
+@inlined
+def _put(run: AutoRun, top: int, place: int, slot: int) -> None:
+    run.heap[top + place], run.place[slot] = slot, place
+
+
+@inlined
+def _settle(run: AutoRun, pool: int, slot: int, place: int) -> None:
+    """Moves a slot up or down the heap to where its new rank belongs."""
+    top, size = pool * run.capacity, run.filled[pool]
+    while place > 0 and not _behind_slot(run, run.heap[top + (place - 1 >> 1)], slot):
+        _put(run, top, place, run.heap[top + (place - 1 >> 1)])
+        place = place - 1 >> 1
+    while 2 * place + 1 < size:
+        left, right = 2 * place + 1, smaller(2 * place + 2, size - 1)
+        worse = select(_behind_slot(run, run.heap[top + right], run.heap[top + left]), right, left)
+        if _behind_slot(run, slot, run.heap[top + worse]):
+            break
+        _put(run, top, place, run.heap[top + worse])
+        place = worse
+    _put(run, top, place, slot)
 
 
 @kernel
-def admit(run: AutoRun, pool: int, child: Child, index: int) -> bool:
-    """Gives a hopeful child the slot of the pool's worst, unless it was seen lately. For one thread."""
-    bucket = below(child.signature, len(run.admitted))
-    if run.admitted[bucket] == child.signature or not _has_room_for(run, pool, child):
-        child.slot = NO_SLOT
+def admit(instance: Instance, run: AutoRun, pool: int, child: Child, index: int) -> bool:
+    """Gives a hopeful child a slot, unless it was seen lately or its rival is better. For one thread."""
+    bucket, child.slot = below(child.signature, len(run.admitted)), NO_SLOT
+    if run.admitted[bucket] == child.signature:
         return False
-    top, size = pool * run.capacity, run.filled[pool]
-    growing = size < run.wanted
-    slot = top + size if growing else run.heap[top]
+    slot = _rival(instance, run, pool, child)
+    if slot == NO_SLOT:
+        slot = pool * run.capacity + run.filled[pool]
+        run.place[slot], run.rank[slot][EXCESS] = run.filled[pool], NO_LIMIT
+        run.filled[pool] += 1
+    elif not _behind(run, slot, child.excess, child.objective, child.spread):
+        return False
     rank = run.rank[slot]
-    if growing or outranks(child.excess, child.objective, rank[EXCESS], rank[OBJECTIVE]):
+    if outranks(child.excess, child.objective, rank[EXCESS], rank[OBJECTIVE]):
         run.last_gain = run.schedules
     rank[EXCESS], rank[OBJECTIVE], rank[SPREAD] = child.excess, child.objective, child.spread
-    run.admitted[bucket], run.source[slot], child.slot = child.signature, index, slot
-
-    place = size if growing else 0
-    while growing and place > 0 and _behind_slot(run, slot, run.heap[top + (place - 1 >> 1)]):
-        run.heap[top + place] = run.heap[top + (place - 1 >> 1)]
-        place = place - 1 >> 1
-    while not growing and 2 * place + 1 < size:
-        worse = 2 * place + 1
-        worse += _behind_slot(run, run.heap[top + smaller(worse + 1, size - 1)], run.heap[top + worse]) & (
-            worse + 1 < size
-        )
-        if _behind_slot(run, slot, run.heap[top + worse]):
-            break
-        run.heap[top + place], place = run.heap[top + worse], worse
-    run.heap[top + place] = slot
-    run.filled[pool] += growing
+    run.admitted[bucket], run.niche[slot], run.source[slot], child.slot = (
+        child.signature,
+        child.niche,
+        index,
+        slot,
+    )
+    _settle(run, pool, slot, run.place[slot])
     return True
 
 

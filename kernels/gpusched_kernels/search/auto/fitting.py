@@ -1,0 +1,52 @@
+"""A serial pass that may change an activity's mode as it places it, to suit the capacity that is free."""
+
+from gpusched_kernels.core.jit import inlined, kernel
+from gpusched_kernels.decode import profile
+from gpusched_kernels.decode.network import earliest_in_pass
+from gpusched_kernels.decode.records import Instance
+from gpusched_kernels.search.auto.modes import excess_after, switch, tally
+from gpusched_kernels.search.auto.records import AutoRun, AutoScratch, Child
+
+
+@inlined
+def _price(instance: Instance, run: AutoRun, mode: int) -> int:
+    return instance.strain[mode] + run.scarcity[mode]
+
+
+@kernel
+def decode_fitting_modes(
+    instance: Instance, run: AutoRun, child: Child, scratch: AutoScratch, backward: int, allowance: int
+) -> None:
+    """Takes another mode that the budgets allow if it ends sooner, or as soon at a lower price.
+
+    Each other mode that is placed on trial counts as an extra placement, up to `allowance`.
+    """
+    profile.clear(instance, scratch)
+    tally(instance, child, scratch)
+    for place in range(instance.activities):
+        activity = child.order[place]
+        given = chosen = child.mode[activity]
+        floor = earliest_in_pass(instance, child, activity, given, backward)
+        finish = (
+            profile.earliest_fit(instance.form, instance, scratch, given, floor) + instance.duration[given]
+        )
+        for mode in range(instance.first_mode[activity], instance.first_mode[activity + 1]):
+            to_beat = finish + (_price(instance, run, mode) < _price(instance, run, chosen))
+            start = floor if backward or instance.release[mode] <= floor else instance.release[mode]
+            if (
+                (mode == given)
+                | (start + instance.duration[mode] >= to_beat)
+                | (child.extra_placements >= allowance)
+            ):
+                continue
+            if excess_after(instance, scratch, given, mode) > excess_after(instance, scratch, given, given):
+                continue
+            child.extra_placements += 1
+            end = (
+                profile.earliest_fit(instance.form, instance, scratch, mode, start) + instance.duration[mode]
+            )
+            if end < to_beat:
+                chosen, finish = mode, end
+        switch(instance, run, child, scratch, chosen)
+        child.start[activity], child.finish[activity] = finish - instance.duration[chosen], finish
+        profile.add_use(instance.form, instance, scratch, chosen, child.start[activity], profile.OCCUPY)
