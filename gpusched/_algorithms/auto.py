@@ -34,7 +34,7 @@ def _pool_constants(task: Task) -> dict[str, int]:
     """The kernel settles the size of the pools within `capacity`, once it has seen its own speed."""
     count = len(task.project.activities)
     has_modes = any(len(activity.modes) > 1 for activity in task.project.activities)
-    factor = 0.45 if not has_modes else 1.4 if task.project.objective == "makespan" else 2.4
+    factor = 0.22 if not has_modes else 0.7 if task.project.objective == "makespan" else 1.2
     appetite = max(1, round(factor * count**0.75))
     schedules = task.schedules or min((task.time_limit or 0) * _FASTEST_PLACEMENTS / count, 1e15)
     capacity = int(max(8, min((schedules / appetite) ** (2 / 3) + 1, _LARGEST_POOL, _POOL_ELEMENTS / count)))

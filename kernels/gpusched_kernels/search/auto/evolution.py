@@ -1,6 +1,6 @@
 """A generation: breed from one pool, decode in its direction, and offer the children to the other."""
 
-from gpusched_kernels.core.bits import clamp, larger, smaller
+from gpusched_kernels.core.bits import clamp
 from gpusched_kernels.core.jit import inlined, kernel
 from gpusched_kernels.core.random import ONE, draw, fraction, times
 from gpusched_kernels.core.team import barrier, mine, thread_index
@@ -13,12 +13,11 @@ from gpusched_kernels.search.auto.fitting import decode_fitting_modes
 from gpusched_kernels.search.auto.modes import create_modes, price_budgets, vary_modes
 from gpusched_kernels.search.auto.orders import cross, order_by_urgency, shift
 from gpusched_kernels.search.auto.passes import finish_pass, set_floors
+from gpusched_kernels.search.auto.planning import is_seeding, plan
 from gpusched_kernels.search.auto.records import AutoRun, AutoScratch, Breeders, Child
-from gpusched_kernels.search.run import NO_LIMIT, Search, active, allowance, own_scratch, stream_of
+from gpusched_kernels.search.run import Search, active, allowance, own_scratch, stream_of
 
-_SMALLEST_POOL = 8
 _MOST_SHIFTS = 13
-_PATIENCE = 60  # children without a gain, for each schedule of a pool, before a fresh start
 _ORDER_NOISE, _MODE_NOISE = ONE * 6 // 10, ONE * 4 // 10  # at most
 _LEAST_PARALLEL, _MOST_PARALLEL = ONE // 32, ONE * 3 // 4  # as shares of the forward passes
 _FITTING, _FITTING_SHARE = -1, ONE // 4  # a scheme of this search's own, and its share of the passes
@@ -27,19 +26,14 @@ _FATHER, _MOTHER, _CROSSING, _SHIFTING, _MODES, _FLOORS = range(6)
 
 
 @inlined
-def _seeding(run: AutoRun) -> bool:
-    return run.seeded < 2 * larger(run.wanted, run.size)
-
-
-@inlined
 def _scheme(instance: Instance, run: AutoRun) -> int:
     """Forward passes use the parallel scheme about as often as its children are the ones admitted."""
-    can_fit = instance.objective == MAKESPAN and run.choices > 0 and not _seeding(run)
+    can_fit = instance.objective == MAKESPAN and run.choices > 0 and not is_seeding(run)
     if can_fit and fraction(stream_of(run, -1), 1) < _FITTING_SHARE:
         return _FITTING
     if run.generation & 1:
         return SERIAL
-    if _seeding(run):
+    if is_seeding(run):
         return SERIAL if run.generation & 6 == 2 else PARALLEL
     serial, parallel = run.serial_success + 1, run.parallel_success
     share = clamp(
@@ -48,33 +42,6 @@ def _scheme(instance: Instance, run: AutoRun) -> int:
         _MOST_PARALLEL,
     )
     return PARALLEL if fraction(stream_of(run, -1), 0) < share else SERIAL
-
-
-@kernel
-def plan(breeders: Breeders) -> None:
-    """Sizes the pools to converge as the run ends, and starts afresh if they have stalled. For one thread."""
-    instance, run = breeders.instance, breeders.run
-    if run.generation == 0 and instance.mode_bits:
-        price_budgets(instance, run, own_scratch(breeders))
-    if run.schedules - run.last_gain > _PATIENCE * larger(run.wanted, run.size):
-        run.seeded = run.wanted = run.filled[0] = run.filled[1] = 0
-        run.started_after = run.last_gain = run.schedules
-        for bucket in range(len(run.admitted)):
-            run.admitted[bucket] = 0
-    if run.schedules - run.started_after > 16 * run.wanted:
-        return
-    expected = run.budget
-    if run.budget == NO_LIMIT:
-        expected = (
-            smaller(run.time_limit // (run.elapsed // (run.schedules + 1) + 1), 1 << 40)
-            if run.schedules
-            else 0
-        )
-    rounds = smaller((expected - run.started_after) // run.appetite, 1 << 24)
-    wanted = larger(run.wanted, smaller(_SMALLEST_POOL, run.capacity))
-    while wanted < run.capacity and wanted * wanted * wanted < rounds * rounds:
-        wanted += 1
-    run.wanted = wanted
 
 
 @kernel
@@ -153,7 +120,7 @@ def select_children(breeders: Breeders, count: int, scheme: int, adopting: int) 
             admitted += pools.admit(
                 breeders.instance, run, 1 - (run.generation & 1), breeders.members[index], index
             )
-    if _seeding(run):
+    if is_seeding(run):
         run.seeded += count
     elif scheme == PARALLEL:
         run.parallel_success += (admitted * ONE // count - run.parallel_success) >> 2
@@ -167,9 +134,11 @@ def select_children(breeders: Breeders, count: int, scheme: int, adopting: int) 
 def generation(breeders: Breeders) -> None:
     instance, run, members = breeders.instance, breeders.run, breeders.members
     if thread_index() == 0:
-        plan(breeders)
+        if run.generation == 0 and instance.mode_bits:
+            price_budgets(instance, run, own_scratch(breeders))
+        plan(run)
     barrier()
-    count, backward, seeding = active(run), run.generation & 1, _seeding(run)
+    count, backward, seeding = active(run), run.generation & 1, is_seeding(run)
     adopting = run.has_immigrant and not backward
     scheme = SERIAL if adopting else _scheme(instance, run)
     for index in mine(count):

@@ -34,7 +34,7 @@ def _has_room_for(run: AutoRun, pool: int, child: Child) -> bool:
 
 @inlined
 def any_parent(run: AutoRun, pool: int, randoms: int) -> int:
-    return pool * run.capacity + below(randoms, run.filled[pool])
+    return run.heap[pool * run.capacity + below(randoms, run.filled[pool])]
 
 
 @kernel
@@ -63,8 +63,9 @@ def _rival(instance: Instance, run: AutoRun, pool: int, child: Child) -> int:
     """
     top, rival = pool * run.capacity, NO_SLOT
     if run.choices > instance.activities:
-        for slot in range(top, top + run.filled[pool]):
-            rival = larger(rival, select(run.niche[slot] == child.niche, slot, NO_SLOT))
+        for slot in range(top, top + run.first_size):
+            same = (run.niche[slot] == child.niche) & (run.place[slot] < run.filled[pool])
+            rival = larger(rival, select(same, slot, NO_SLOT))
     return run.heap[top] if rival == NO_SLOT and run.filled[pool] >= run.wanted else rival
 
 
@@ -73,7 +74,7 @@ def _put(run: AutoRun, top: int, place: int, slot: int) -> None:
     run.heap[top + place], run.place[slot] = slot, place
 
 
-@inlined
+@kernel
 def _settle(run: AutoRun, pool: int, slot: int, place: int) -> None:
     """Moves a slot up or down the heap to where its new rank belongs."""
     top, size = pool * run.capacity, run.filled[pool]
@@ -90,6 +91,27 @@ def _settle(run: AutoRun, pool: int, slot: int, place: int) -> None:
     _put(run, top, place, slot)
 
 
+@inlined
+def empty(run: AutoRun) -> None:
+    for pool in range(2):
+        run.filled[pool] = 0
+        for place in range(run.capacity):
+            _put(run, pool * run.capacity, place, pool * run.capacity + place)
+    for bucket in range(len(run.admitted)):
+        run.admitted[bucket] = 0
+
+
+@kernel
+def trim(run: AutoRun, pool: int) -> None:
+    """Drops the worst until no more are left than are wanted. Free slots lie in the heap past its end."""
+    top = pool * run.capacity
+    while run.filled[pool] > run.wanted:
+        run.filled[pool] = end = run.filled[pool] - 1
+        last = run.heap[top + end]
+        _put(run, top, end, run.heap[top])
+        _settle(run, pool, last, 0)
+
+
 @kernel
 def admit(instance: Instance, run: AutoRun, pool: int, child: Child, index: int) -> bool:
     """Gives a hopeful child a slot, unless it was seen lately or its rival is better. For one thread."""
@@ -98,8 +120,8 @@ def admit(instance: Instance, run: AutoRun, pool: int, child: Child, index: int)
         return False
     slot = _rival(instance, run, pool, child)
     if slot == NO_SLOT:
-        slot = pool * run.capacity + run.filled[pool]
-        run.place[slot], run.rank[slot][EXCESS] = run.filled[pool], NO_LIMIT
+        slot = run.heap[pool * run.capacity + run.filled[pool]]
+        run.rank[slot][EXCESS] = NO_LIMIT
         run.filled[pool] += 1
     elif not _behind(run, slot, child.excess, child.objective, child.spread):
         return False

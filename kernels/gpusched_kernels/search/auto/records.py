@@ -25,9 +25,11 @@ class AutoRun(Run):
     capacity: int = constant()
     appetite: int = constant()  # a pool of p schedules converges in about appetite x p ** 1.5 schedules
 
-    wanted: int = scalar()  # schedules in each pool
+    first_size: int = scalar()  # of each pool, at the last start
+    wanted: int = scalar()  # its size now
     seeded: int = scalar()  # children made from nothing since the last start
     started_after: int = scalar()  # schedules
+    started_at: int = scalar()  # nanoseconds
     last_gain: int = scalar()
     # Recent admissions after forward passes, by scheme, as fractions.
     serial_success: int = scalar()
