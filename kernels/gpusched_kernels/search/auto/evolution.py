@@ -17,7 +17,7 @@ from gpusched_kernels.search.auto.planning import is_seeding, plan
 from gpusched_kernels.search.auto.records import AutoRun, AutoScratch, Breeders, Child
 from gpusched_kernels.search.run import Search, active, allowance, own_scratch, stream_of
 
-_MOST_SHIFTS = 13
+_MOST_SHIFTS = 11
 _ORDER_NOISE, _MODE_NOISE = ONE * 6 // 10, ONE * 4 // 10  # at most
 _LEAST_PARALLEL, _MOST_PARALLEL = ONE // 32, ONE * 3 // 4  # as shares of the forward passes
 _FITTING, _FITTING_SHARE = -1, ONE // 4  # a scheme of this search's own, and its share of the passes
@@ -101,7 +101,7 @@ def breed(breeders: Breeders, index: int) -> None:
         run,
         child,
         scratch,
-        pools.any_parent(run, backward, draw(stream, _MOTHER)),
+        pools.distant_parent(instance, run, backward, child.father, draw(stream, _MOTHER)),
         draw(stream, _CROSSING),
     )
     shifting = draw(stream, _SHIFTING)

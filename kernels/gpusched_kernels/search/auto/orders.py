@@ -9,7 +9,7 @@ from gpusched_kernels.decode.order import repair, sort_by_keys
 from gpusched_kernels.decode.records import ARC_GROUP, NEXT_GROUP, Instance
 from gpusched_kernels.search.auto.records import AutoRun, AutoScratch, Child
 
-_SHORTEST_WINDOW, _LONGEST_WINDOW = ONE // 10, ONE * 7 // 10  # as shares of the order
+_SHORTEST_WINDOW, _LONGEST_WINDOW = ONE // 10, ONE * 6 // 10  # as shares of the order
 _WINDOWS_COMPARED = 4
 _SHORTEST_REACH = 20
 
@@ -39,11 +39,11 @@ def order_by_urgency(
 @inlined
 def _idlest_window(instance: Instance, run: AutoRun, father: int, width: int, stream: int) -> int:
     """Of a few windows of the father's order, the first place of the one that uses the resources least."""
-    order, latest, strain = run.order[father], run.latest[father], run.strain_before[father]
+    start, strain = run.start_at[father], run.strain_before[father]
     first, least_strain, its_span = 0, 1, 0
     for attempt in range(_WINDOWS_COMPARED):
         place = below(draw(stream, attempt), instance.activities - width + 1)
-        span = larger(latest[order[place + width - 1]] - latest[order[place]], 0) + instance.mean_duration
+        span = start[place + width] - start[place] + 1
         idler = (strain[place + width] - strain[place]) * its_span < least_strain * span
         first, its_span = select(idler, place, first), select(idler, span, its_span)
         least_strain = select(idler, strain[place + width] - strain[place], least_strain)

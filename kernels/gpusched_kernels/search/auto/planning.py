@@ -13,7 +13,7 @@ from gpusched_kernels.search.run import NO_LIMIT
 
 _SMALLEST_POOL = 8
 _SHRINKAGE = ONE * 9 // 10
-_SEEDS = 4  # for each schedule of a pool
+_SEEDS = 3  # for each schedule of a pool
 _PATIENCE = 60  # children without a gain, for each schedule of a pool, before a fresh start
 
 

@@ -10,6 +10,7 @@ from gpusched_kernels.search.auto.records import EXCESS, OBJECTIVE, SPREAD, Auto
 from gpusched_kernels.search.run import NO_LIMIT
 
 NO_SLOT, HOPEFUL = -1, -2
+_DISTANCE_SAMPLES = 16
 
 
 @inlined
@@ -35,6 +36,18 @@ def _has_room_for(run: AutoRun, pool: int, child: Child) -> bool:
 @inlined
 def any_parent(run: AutoRun, pool: int, randoms: int) -> int:
     return run.heap[pool * run.capacity + below(randoms, run.filled[pool])]
+
+
+@inlined
+def distant_parent(instance: Instance, run: AutoRun, pool: int, father: int, stream: int) -> int:
+    """Of two, the one whose times differ more from the father's, as a sample of the activities shows them."""
+    first, second = any_parent(run, pool, draw(stream, 0)), any_parent(run, pool, draw(stream, 1))
+    lead = 0
+    for turn in range(_DISTANCE_SAMPLES):
+        activity = turn * instance.activities // _DISTANCE_SAMPLES
+        own = run.latest[father][activity]
+        lead += abs(run.latest[first][activity] - own) - abs(run.latest[second][activity] - own)
+    return select(lead > 0, first, second)
 
 
 @kernel
@@ -178,8 +191,10 @@ def store(instance: Instance, run: AutoRun, child: Child, scratch: AutoScratch) 
         scratch.keys[place] = -child.ends[activity]
     sort_by_keys(instance, child, scratch)
     total = strain[0] = 0
+    run.start_at[child.slot][count] = child.length
     for place in range(count):
         order[place] = activity = scratch.sequence[child.order[place]]
         mode = child.mode[activity]
+        run.start_at[child.slot][place] = child.length - child.ends[activity]
         run.latest[child.slot][activity] = child.length - child.ends[activity] + instance.duration[mode]
         strain[place + 1] = total = total + (instance.strain[mode] >> 4)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from gpusched_kernels.core.records import Matrix, Sizes, Vector, constant, matrix, scalar, vector
-from gpusched_kernels.decode.records import Individual, Scratch
+from gpusched_kernels.decode.records import Individual, Scratch, with_sentinel
 from gpusched_kernels.search.run import Population, Run
 
 EXCESS, OBJECTIVE, SPREAD = range(3)  # the columns of a pool's ranks, most significant first
@@ -45,7 +45,8 @@ class AutoRun(Run):
 
     order: Matrix = matrix(np.int16, _slots, "activities")  # for the next pass
     latest: Matrix = matrix(np.int32, _slots, "activities")  # finishes, in the next pass's time
-    strain_before: Matrix = matrix(np.int32, _slots, lambda sizes: sizes["activities"] + 1)  # by place
+    start_at: Matrix = matrix(np.int32, _slots, with_sentinel)  # by place, in the same time
+    strain_before: Matrix = matrix(np.int32, _slots, with_sentinel)  # by place
     closing: Matrix = matrix(np.int32, _slots, lambda sizes: sizes["renewables"] + 1)  # and then the end
     mode: Matrix = matrix(np.int32, _slots, _if_multi_mode("activities"))
     room: Matrix = matrix(np.int32, _slots, _if_multi_mode("activities"))
