@@ -8,7 +8,7 @@ from gpusched._algorithms.parameters import Parameters, Task, number
 _MOST_ISLANDS = 1024
 _SCHEDULES_PER_ISLAND, _MOST_COUNTED_ISLANDS = 500_000, 16
 _SHORTEST_SHARED_RUN = 0.02  # seconds
-_LARGEST_POOL, _POOL_ELEMENTS = 4096, 2**21  # schedules, and schedules x activities
+_LARGEST_POOL, _POOL_ELEMENTS = 4096, 2**21  # schedules, and schedules x activities, for up to 16 islands
 _FASTEST_PLACEMENTS = 2e8  # a second, on one core
 
 
@@ -19,7 +19,11 @@ class AutoParameters(Parameters):
     def constants(self, task: Task) -> dict[str, int]:
         islands = self.islands or _islands(task)
         share = task._replace(schedules=task.schedules and -(-task.schedules // islands))
-        return {"islands": islands, **_pool_constants(share)}
+        if task.project.objective == "resource-investment":
+            from gpusched._algorithms import investment_sizing
+
+            return {"islands": islands, **investment_sizing.constants(share)}
+        return {"islands": islands, **_pool_constants(share, islands)}
 
 
 def _islands(task: Task) -> int:
@@ -30,14 +34,15 @@ def _islands(task: Task) -> int:
     return min(task.idle_width, _MOST_ISLANDS) if (task.time_limit or 0) >= _SHORTEST_SHARED_RUN else 1
 
 
-def _pool_constants(task: Task) -> dict[str, int]:
+def _pool_constants(task: Task, islands: int) -> dict[str, int]:
     """The kernel settles the size of the pools within `capacity`, once it has seen its own speed."""
     count = len(task.project.activities)
     has_modes = any(len(activity.modes) > 1 for activity in task.project.activities)
     factor = 0.22 if not has_modes else 0.7 if task.project.objective == "makespan" else 1.2
     appetite = max(1, round(factor * count**0.75))
     schedules = task.schedules or min((task.time_limit or 0) * _FASTEST_PLACEMENTS / count, 1e15)
-    capacity = int(max(8, min((schedules / appetite) ** (2 / 3) + 1, _LARGEST_POOL, _POOL_ELEMENTS / count)))
+    room = _POOL_ELEMENTS / count * min(1, _MOST_COUNTED_ISLANDS / islands)
+    capacity = int(max(8, min((schedules / appetite) ** (2 / 3) + 1, _LARGEST_POOL, room)))
     return {"appetite": appetite, "capacity": capacity, "size": 16 * min(max(1, capacity // 512), 8)}
 
 
@@ -46,7 +51,9 @@ AUTO = Algorithm(
     summary="Our own search, which needs no tuning. Use it unless you are studying the others.",
     parameters=AutoParameters,
     default_schedules=50_000,
-    implementations=dict.fromkeys(
-        ("makespan", "resource-tardiness"), "gpusched_kernels.search.auto.evolution:SEARCH"
-    ),
+    implementations={
+        "makespan": "gpusched_kernels.search.auto.evolution:SEARCH",
+        "resource-tardiness": "gpusched_kernels.search.auto.evolution:SEARCH",
+        "resource-investment": "gpusched_kernels.search.investment.annealing:SEARCH",
+    },
 )
