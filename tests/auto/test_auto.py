@@ -99,10 +99,12 @@ def test_a_time_limit_ends_every_island_and_a_proof_ends_them_sooner():
     assert gpusched.solve(easy, time_limit=3600, threads=2).status == "optimal"
 
 
-def test_the_search_goes_on_from_a_warm_start():
-    batch = hard_projects(10, "makespan", activities=150, modes=1)
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_the_search_itself_takes_in_a_warm_start(objective, monkeypatch):
+    batch = hard_projects(10, objective, budgets=0)
     earlier = gpusched.solve_many(batch, schedules=1200)
-    resumed = gpusched.solve_many(batch, schedules=600, seeds=[1], warm_start=earlier)
-    cold = gpusched.solve_many(batch, schedules=600, seeds=[1])
-    floors = [min(a.objective, b.objective) for a, b in zip(earlier, cold, strict=True)]
-    assert sum(result.objective for result in resumed) < sum(floors)
+    monkeypatch.setattr("gpusched._warm_start.WarmStart.floor", lambda self, outcomes: outcomes)
+    resumed = gpusched.solve_many(batch, schedules=1, warm_start=earlier)
+    cold = gpusched.solve_many(batch, schedules=1)
+    assert all(warm.objective <= before.objective for warm, before in zip(resumed, earlier, strict=True))
+    assert any(warm.objective < other.objective for warm, other in zip(resumed, cold, strict=True))
