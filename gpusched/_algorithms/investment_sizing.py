@@ -11,7 +11,8 @@ from gpusched._model.prepared import prepare
 
 _PLACEMENTS_A_SECOND = 2.5e7  # on one core, roughly
 _MOST_CHAINS, _STEPS_AN_ACTIVITY, _SMALL_PROJECT = 256, 40, 30
-_HOTTEST, _COLDEST = 2.5, 0.08  # temperatures, in what a small change costs
+_HOTTEST, _COLDEST = 1.5, 0.08  # temperatures, in what a small change costs
+_LEAST_THRIFT, _MOST_THRIFT = 4, 96
 _HIGHEST_TEMPERATURE = 2**37
 _SELECTIONS, _REVIEWS, _GENERATIONS = 32, 250, 200  # over a run
 _PLACEMENTS_A_GENERATION = 30_000  # of all chains, so that a run looks at the clock every millisecond or so
@@ -40,6 +41,7 @@ def constants(task: Task) -> dict[str, int]:
     latest_due = arrays.due[arrays.due != NEVER].max(initial=0)
     return {
         "size": chains,
+        "thrift": _thrift(arrays),
         "spare_stints": min(int(cuts), 6 * count + 32),
         "stride": int(stride),
         "hottest": int(hottest * 2**HEAT_BITS),
@@ -48,6 +50,14 @@ def constants(task: Task) -> dict[str, int]:
         "review": int(min(max(4, steps / _REVIEWS), 8 * count)),
         "span": max(1, min(arrays.deadline, int(latest_due) or arrays.horizon)),
     }
+
+
+def _thrift(arrays: ProjectArrays) -> int:
+    """The fewer due dates there are to guide a search, the more the amount of work has to."""
+    timed = np.count_nonzero(arrays.tardiness_cost) / len(arrays.due)
+    if arrays.deadline == NEVER:
+        return _LEAST_THRIFT if timed else 0
+    return round(_MOST_THRIFT + (_LEAST_THRIFT - _MOST_THRIFT) * timed)
 
 
 def _small_changes(arrays: ProjectArrays) -> NDArray[np.float64]:

@@ -35,14 +35,6 @@ def progress_of(run: AnnealingRun) -> int:
 
 
 @inlined
-def heat_at(run: AnnealingRun, progress: int) -> int:
-    """It halves at even intervals, and falls in a straight line between."""
-    halvings = run.halvings * progress >> FRACTION_BITS
-    heat = run.hottest >> (halvings >> FRACTION_BITS)
-    return heat - (heat * (halvings & ONE - 1) >> FRACTION_BITS + 1)
-
-
-@inlined
 def _rank(members: Group[Chain], size: int, index: int) -> int:
     own, rank = energy(members[index]), 0
     for other in range(size):
@@ -109,13 +101,13 @@ def generation(chains: Chains) -> None:
     for activity in range(instance.activities + 1):
         scratch.flag[activity] = 0
     # A warm start would not survive the first half's heat.
-    heat = heat_at(run, select(warm, ONE + progress >> 1, progress))
+    cooled = select(warm, ONE + progress >> 1, progress)
     placements = smaller(run.stride, allowance(instance, run))
     for index in mine(active(run)):
         chain = members[index]
         _steer(chains, index, adopts and index == 0, before < _POLISH <= progress)
         chain.extra_placements = anneal(
-            instance, run, chain, scratch, heat, placements, stream_of(run, index)
+            instance, run, chain, scratch, cooled, placements, stream_of(run, index)
         )
         recall(instance, chain, chain, BEST)
         express(instance, chain, scratch)

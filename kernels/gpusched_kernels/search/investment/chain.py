@@ -4,7 +4,7 @@ import numpy as np
 
 from gpusched_kernels.core.bits import clamp, larger, select, smaller
 from gpusched_kernels.core.jit import inlined, kernel
-from gpusched_kernels.core.random import draw, fraction
+from gpusched_kernels.core.random import FRACTION_BITS, ONE, draw, fraction, times
 from gpusched_kernels.decode.investment import timeline
 from gpusched_kernels.decode.investment.levels import hire, hiring_cost, peak_of, score, timing_cost
 from gpusched_kernels.decode.investment.serial import advance, earliest_mark, note_times
@@ -26,11 +26,20 @@ from gpusched_kernels.search.investment.records import (
     length_of,
     recall,
 )
+from gpusched_kernels.search.investment.starts import share_of_levels
 from gpusched_kernels.search.run import NO_LIMIT
 
 _LUCK_BITS = 8
 _LUCK = np.rint(-np.log((np.arange(1024) + 0.5) / 1024) * (1 << _LUCK_BITS)).astype(np.int32)  # -ln u
 _HEAVIEST = 1 << 59  # of a penalty
+
+
+@inlined
+def heat_at(run: AnnealingRun, progress: int) -> int:
+    """It halves at even intervals, and falls in a straight line between."""
+    halvings = run.halvings * progress >> FRACTION_BITS
+    heat = run.hottest >> (halvings >> FRACTION_BITS)
+    return heat - (heat * (halvings & ONE - 1) >> FRACTION_BITS + 1)
 
 
 @inlined
@@ -102,14 +111,21 @@ def _accept(instance: Instance, chain: Chain, scratch: ChainScratch) -> None:
 
 
 @inlined
-def _try(instance: Instance, chain: Chain, scratch: ChainScratch, bar: int) -> int:
+def _try(
+    instance: Instance, run: AnnealingRun, chain: Chain, scratch: ChainScratch, bar: int, thrift: int
+) -> int:
     """Makes the genes on trial current if their energy is at most `bar`. Gives the activities placed.
 
     Decoding stops once halving the earliness and tardiness of the activities left would not be enough.
     """
     cost = hiring = timing = overtime = placed = 0
     for activity in range(instance.activities):
-        cost += instance.mode_cost[chain.mode[activity]]
+        mode, before = chain.mode[activity], chain.kept_mode[CURRENT][activity]
+        cost += instance.mode_cost[mode]
+        if mode != before:
+            # Less work seldom lowers a peak at once, so it earns credit in advance.
+            extra = share_of_levels(instance, run, mode) - share_of_levels(instance, run, before)
+            bar -= extra * thrift >> 4
     for resource in range(instance.renewables):
         hiring += instance.level_cost[resource] * smaller(
             chain.level[resource], chain.kept_level[CURRENT][resource]
@@ -174,11 +190,12 @@ def anneal(
     run: AnnealingRun,
     chain: Chain,
     scratch: ChainScratch,
-    heat: int,
+    progress: int,
     placements: int,
     stream: int,
 ) -> int:
     """Gives the placements spent, which are at most `placements`."""
+    heat, thrift = heat_at(run, progress), times(run.thrift, ONE - progress)
     spent = step = 0
     recall(instance, chain, chain, CURRENT)
     while spent + instance.activities <= placements:
@@ -188,7 +205,7 @@ def anneal(
             # A further stint has to earn its place, or lists would crumble into single periods.
             luck = _LUCK[fraction(bits, 0) >> 6] + (chain.kept_stints[CURRENT] - chain.stints << _LUCK_BITS)
             bar = energy(chain) + (heat * luck >> HEAT_BITS + _LUCK_BITS)
-        spent += _try(instance, chain, scratch, bar)
+        spent += _try(instance, run, chain, scratch, bar, thrift)
         chain.steps += 1
         if chain.steps - chain.repriced >= select(chain.best_excess, run.review + 3 >> 2, run.review):
             chain.repriced = chain.steps

@@ -30,6 +30,7 @@ class AnnealingRun(Run):
     selections: int = constant()  # over the run
     review: int = constant()  # the steps between changes to the prices of broken limits
     span: int = constant()  # the periods over which the work is likely to spread
+    thrift: int = constant()  # sixteenths of a mode's share of the levels that count at the start
 
     progress: int = scalar()  # the fraction of the run that had passed at the last generation
     warm: int = scalar()  # whether it began with a schedule

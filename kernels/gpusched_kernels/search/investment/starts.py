@@ -56,15 +56,23 @@ def wanted_finish(instance: Instance, activity: int, latest: int) -> int:
     return select(instance.earliness_cost[activity], clamp(latest, 0, instance.due[activity]), 0)
 
 
-@inlined
-def _price(instance: Instance, run: AnnealingRun, activity: int, mode: int, finish: int) -> int:
-    """A mode's own cost, its lateness, and its share of the levels if all work were spread evenly."""
+@kernel
+def share_of_levels(instance: Instance, run: AnnealingRun, mode: int) -> int:
+    """What the mode would add to the cost of hiring, if all work were spread evenly."""
     rate = 0
     for resource in range(instance.renewables):
         rate += instance.level_cost[resource] * instance.demand[resource][mode]
-    share = rate * ((smaller(instance.duration[mode], run.span) << 10) // run.span) >> 10
+    return rate * ((smaller(instance.duration[mode], run.span) << 10) // run.span) >> 10
+
+
+@inlined
+def _price(instance: Instance, run: AnnealingRun, activity: int, mode: int, finish: int) -> int:
     late = clamp(finish - instance.due[activity], 0, instance.horizon)
-    return instance.mode_cost[mode] + share + late * instance.lateness_cost[activity]
+    return (
+        instance.mode_cost[mode]
+        + share_of_levels(instance, run, mode)
+        + late * instance.lateness_cost[activity]
+    )
 
 
 @inlined
