@@ -12,7 +12,9 @@ from gpusched._model.prepared import prepare
 _PLACEMENTS_A_SECOND = 2.5e7  # on one core, roughly
 _MOST_CHAINS, _STEPS_AN_ACTIVITY, _SMALL_PROJECT = 256, 40, 30
 _HOTTEST, _COLDEST = 1.5, 0.08  # temperatures, in what a small change costs
-_LEAST_THRIFT, _MOST_THRIFT = 4, 96
+_LEAST_THRIFT, _MOST_THRIFT = 4, 96  # sixteenths
+_STEPS_TO_RECOVER = 100
+_MOST_ROUNDS = 32  # of the relaxation
 _HIGHEST_TEMPERATURE = 2**37
 _SELECTIONS, _REVIEWS, _GENERATIONS = 32, 250, 200  # over a run
 _PLACEMENTS_A_GENERATION = 30_000  # of all chains, so that a run looks at the clock every millisecond or so
@@ -35,8 +37,10 @@ def constants(task: Task) -> dict[str, int]:
     stride = max(fewest_trials * count, min(steps * count / _GENERATIONS, _PLACEMENTS_A_GENERATION / chains))
 
     changes = _small_changes(arrays)
-    hottest = min(_HOTTEST * changes.mean(), _HIGHEST_TEMPERATURE)
-    coldest = min(_COLDEST * float(np.median(changes)), hottest)
+    # A chain with few steps for each activity could not undo what full heat does to its start.
+    warmth = min(1, steps / count / _STEPS_TO_RECOVER)
+    hottest = min(_HOTTEST * warmth * changes.mean(), _HIGHEST_TEMPERATURE)
+    coldest = min(_COLDEST * float(np.median(changes)), hottest / 4)
     cuts = np.maximum(most(arrays.first_mode, arrays.duration) - 1, 0).sum() * arrays.preemptive
     latest_due = arrays.due[arrays.due != NEVER].max(initial=0)
     return {
@@ -48,6 +52,9 @@ def constants(task: Task) -> dict[str, int]:
         "halvings": as_fraction(log2(hottest / coldest)),
         "selections": min(2 * chains, _SELECTIONS) * (chains > 1),
         "review": int(min(max(4, steps / _REVIEWS), 8 * count)),
+        "rounds": int(
+            min(_MOST_ROUNDS, steps * count / len(arrays.duration) / 8) * arrays.tardiness_cost.any()
+        ),
         "span": max(1, min(arrays.deadline, int(latest_due) or arrays.horizon)),
     }
 

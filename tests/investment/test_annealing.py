@@ -58,7 +58,7 @@ def test_moves_keep_the_genes_sound_and_a_schedule_taken_in_costs_no_more(preemp
         )
         instance, run, chain, scratch = chain_of(data)
         index = {activity["name"]: j for j, activity in enumerate(data["activities"])}
-        starts.start_by_rule(instance, run, chain, scratch, seed)
+        starts.start_by_rule(instance, run, chain, scratch, 3, seed)
         chain.steps = 1000
         for step in range(25):
             chains.express(instance, chain, scratch)
@@ -164,3 +164,17 @@ def test_a_warm_start_is_improved_on():
         gpusched.solve(project, schedules=500, seed=1, warm_start=earlier, backend="cpu").objective
         < earlier.objective
     )
+
+
+def test_the_start_finishes_early_what_holds_up_dearer_work():
+    jobs = [
+        job("a", (2, {}), due=9, earliness_cost=1),
+        job("b", (3, {}), after="a", due=5, tardiness_cost=10),
+    ]
+    instance, run, chain, scratch = chain_of(project_of([], jobs, INVESTMENT))
+    finishes = []
+    for rounds in (0, 8):
+        starts.start_by_rule(instance, run, chain, scratch, rounds, 0)
+        chains.express(instance, chain, scratch)
+        finishes.append(read(instance, chain.finish))
+    assert finishes == [[9, 12], [2, 5]]

@@ -64,14 +64,14 @@ def _select(chains: Chains) -> None:
 
 
 @kernel
-def _steer(chains: Chains, index: int, adopts: bool, polishes: bool) -> None:
+def _steer(chains: Chains, index: int, adopts: bool, polishes: bool, rounds: int) -> None:
     """Starts a chain, or moves it to an immigrant or back to its best."""
     instance, run, members, _ = chains
     chain, scratch = members[index], own_scratch(chains)
     if adopts:
         start_from_immigrant(instance, run, chain, scratch)
     elif run.generation == 0:
-        start_by_rule(instance, run, chain, scratch, stream_of(run, run.size + index))
+        start_by_rule(instance, run, chain, scratch, rounds, stream_of(run, run.size + index))
     elif chain.best_excess == 0 and (polishes or is_stranded(run, chain)):
         recall(instance, chain, chain, BEST)
         chain.overtime_price = chain.overspend_price = highest_price(run) >> select(polishes, 0, 7)
@@ -102,13 +102,15 @@ def generation(chains: Chains) -> None:
         scratch.flag[activity] = 0
     # A warm start would not survive the first half's heat.
     cooled = select(warm, ONE + progress >> 1, progress)
-    placements = smaller(run.stride, allowance(instance, run))
+    # Each round of the relaxation works out a start time for every mode.
+    spare = allowance(instance, run)
+    rounds = smaller(run.rounds, spare // instance.modes) if run.generation == 0 else 0
+    placements = smaller(run.stride, spare - rounds * instance.modes)
     for index in mine(active(run)):
-        chain = members[index]
-        _steer(chains, index, adopts and index == 0, before < _POLISH <= progress)
-        chain.extra_placements = anneal(
-            instance, run, chain, scratch, cooled, placements, stream_of(run, index)
-        )
+        chain, stream = members[index], stream_of(run, index)
+        _steer(chains, index, adopts and index == 0, before < _POLISH <= progress, rounds)
+        spent = anneal(instance, run, chain, scratch, cooled, placements, stream)
+        chain.extra_placements = spent + select(adopts and index == 0, 0, rounds * instance.modes)
         recall(instance, chain, chain, BEST)
         express(instance, chain, scratch)
 

@@ -26,7 +26,7 @@ from gpusched_kernels.search.investment.records import (
     length_of,
     recall,
 )
-from gpusched_kernels.search.investment.starts import share_of_levels
+from gpusched_kernels.search.investment.relaxation import share_of_levels
 from gpusched_kernels.search.run import NO_LIMIT
 
 _LUCK_BITS = 8

@@ -16,7 +16,7 @@ from gpusched_kernels.search.investment.records import (
     length_of,
     stint_of,
 )
-from gpusched_kernels.search.investment.starts import wanted_finish
+from gpusched_kernels.search.investment.relaxation import wanted_finish
 
 _NONE = -1
 _RIVAL_TRIES, _BUDGET_TRIES, _MOVE_TRIES = 24, 8, 16

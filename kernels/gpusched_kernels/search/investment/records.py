@@ -29,6 +29,7 @@ class AnnealingRun(Run):
     halvings: int = constant()  # of the temperature over the run, as a fraction
     selections: int = constant()  # over the run
     review: int = constant()  # the steps between changes to the prices of broken limits
+    rounds: int = constant()  # of the relaxation that a chain starts from
     span: int = constant()  # the periods over which the work is likely to spread
     thrift: int = constant()  # sixteenths of a mode's share of the levels that count at the start
 
@@ -75,6 +76,8 @@ class ChainScratch(SerialScratch):
     spare: Vector = vector(np.int64, _stint_room)
     flag: Vector = vector(np.int32, with_sentinel)  # all 0 between moves
     limit: Vector = vector(np.int32, with_sentinel)
+    pressure: Vector = vector(np.int64, "activities")
+    blame: Vector = vector(np.int64, with_sentinel)
     spent: Vector = vector(np.int64, "budgets")
 
 

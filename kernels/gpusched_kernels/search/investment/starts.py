@@ -1,16 +1,16 @@
 """Genes to start from: by a priority rule, or those of a given schedule."""
 
-from gpusched_kernels.core.bits import clamp, larger, select, smaller
+from gpusched_kernels.core.bits import larger, select, smaller
 from gpusched_kernels.core.jit import inlined, kernel
 from gpusched_kernels.core.random import draw
 from gpusched_kernels.core.records import Vector
 from gpusched_kernels.decode.investment import timeline
 from gpusched_kernels.decode.investment.levels import hire, largest_demand, peak_of
-from gpusched_kernels.decode.investment.records import FOREVER
-from gpusched_kernels.decode.network import earliest_start, largest_before, reset_sentinel, smallest_after
+from gpusched_kernels.decode.network import largest_before, reset_sentinel, smallest_after
 from gpusched_kernels.decode.records import Instance
 from gpusched_kernels.search.investment.budgets import economise
 from gpusched_kernels.search.investment.records import THE_REST, AnnealingRun, Chain, ChainScratch, stint_of
+from gpusched_kernels.search.investment.relaxation import relax, wanted_finish
 
 # A key is a time, then a place in the topological order, then a length.
 _LENGTH_BITS, _PLACE_BITS = 21, 15
@@ -50,81 +50,24 @@ def _shell_sort(keys: Vector, count: int) -> None:
             keys[hole] = key
 
 
-@inlined
-def wanted_finish(instance: Instance, activity: int, latest: int) -> int:
-    """A target never lies past the due date, and is 0 where finishing early costs nothing."""
-    return select(instance.earliness_cost[activity], clamp(latest, 0, instance.due[activity]), 0)
-
-
-@kernel
-def share_of_levels(instance: Instance, run: AnnealingRun, mode: int) -> int:
-    """What the mode would add to the cost of hiring, if all work were spread evenly."""
-    rate = 0
-    for resource in range(instance.renewables):
-        rate += instance.level_cost[resource] * instance.demand[resource][mode]
-    return rate * ((smaller(instance.duration[mode], run.span) << 10) // run.span) >> 10
-
-
-@inlined
-def _price(instance: Instance, run: AnnealingRun, activity: int, mode: int, finish: int) -> int:
-    late = clamp(finish - instance.due[activity], 0, instance.horizon)
-    return (
-        instance.mode_cost[mode]
-        + share_of_levels(instance, run, mode)
-        + late * instance.lateness_cost[activity]
-    )
-
-
-@inlined
-def _choose_modes(instance: Instance, run: AnnealingRun, chain: Chain, scratch: ChainScratch) -> None:
-    """Each activity's cheapest among those that leave its successors time to meet the deadline."""
-    scratch.limit[instance.activities] = instance.deadline
-    for place in range(instance.activities - 1, -1, -1):
-        activity, shortest = instance.topological_order[place], FOREVER
-        for mode in range(instance.first_mode[activity], instance.first_mode[activity + 1]):
-            shortest = smaller(shortest, instance.duration[mode])
-        scratch.limit[activity] = smallest_after(instance, activity, scratch.limit) - shortest
-    for place in range(instance.activities):
-        activity, least_over, least_price = instance.topological_order[place], FOREVER, 0
-        latest = smallest_after(instance, activity, scratch.limit)
-        for mode in range(instance.first_mode[activity], instance.first_mode[activity + 1]):
-            finish = earliest_start(instance, chain, activity, mode) + instance.duration[mode]
-            over, price = larger(finish - latest, 0), _price(instance, run, activity, mode, finish)
-            if over < least_over or (over == least_over and price < least_price):
-                least_over, least_price, chain.mode[activity], chain.finish[activity] = (
-                    over,
-                    price,
-                    mode,
-                    finish,
-                )
-
-
 @kernel
 def start_by_rule(
-    instance: Instance, run: AnnealingRun, chain: Chain, scratch: ChainScratch, stream: int
+    instance: Instance, run: AnnealingRun, chain: Chain, scratch: ChainScratch, rounds: int, stream: int
 ) -> None:
-    """Cheap modes, targets at the due dates, and an order by the latest starts that keep to them."""
+    """The relaxation's modes, with targets and an order from its schedule, shifted towards the due dates."""
     reset_sentinel(instance, chain)
     for resource in range(instance.renewables):
         chain.level[resource] = instance.ceiling[resource]
-    _choose_modes(instance, run, chain, scratch)
+    relax(instance, run, chain, scratch, rounds)
     economise(instance, chain, scratch, -1, _TRIES_A_MODE * instance.modes, draw(stream, 0))
-    end = smaller(instance.deadline, instance.horizon)
-    scratch.limit[instance.activities], chain.start[instance.activities] = instance.deadline, end
+    chain.start[instance.activities] = smaller(instance.deadline, instance.horizon)
     for place in range(instance.activities - 1, -1, -1):
         activity = instance.topological_order[place]
-        duration, latest = (
-            instance.duration[chain.mode[activity]],
-            smallest_after(instance, activity, scratch.limit),
-        )
-        chain.target[activity], scratch.limit[activity] = (
-            wanted_finish(instance, activity, latest),
-            latest - duration,
-        )
-        due = select(
-            instance.lateness_cost[activity], larger(instance.due[activity], chain.finish[activity]), end
-        )
-        chain.start[activity] = smaller(smallest_after(instance, activity, chain.start), due) - duration
+        finish = smallest_after(instance, activity, chain.start)
+        if instance.lateness_cost[activity]:
+            finish = smaller(finish, larger(instance.due[activity], chain.finish[activity]))
+        chain.target[activity] = wanted_finish(instance, activity, finish)
+        chain.start[activity] = finish - instance.duration[chain.mode[activity]]
         chain.stint[place] = _key(chain.start[activity] + instance.horizon, place, 0)
     _shell_sort(chain.stint, instance.activities)
     for place in range(instance.activities):
