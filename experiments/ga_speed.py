@@ -1,4 +1,4 @@
-"""The genetic algorithm's time at the paper's setting, its memory, and what its local searches are worth.
+"""The genetic algorithm's time at the paper's setting, and its memory.
 
 The projects are generated after the paper's Table 2, so this needs no data.
 """
@@ -13,13 +13,6 @@ from gpusched._algorithms.ga import GaParameters, mean_pieces
 from gpusched._generate import generate
 
 POPULATION, GENERATIONS = 120, 360
-VARIANTS = {
-    "ga": ("ga", {}),
-    "LS1 only": ("ga", {"ls2": False}),
-    "LS2 only": ("ga", {"ls1": False}),
-    "neither": ("ga", {"ls1": False, "ls2": False}),
-    "random": ("random", {}),
-}
 
 
 def projects_of(activities: int, count: int) -> list[gpusched.Project]:
@@ -57,26 +50,8 @@ def memory(sizes: list[int], populations: list[int]) -> None:
     print_table(["activities", "pieces", "individuals", "peak MB", "bytes an individual and piece"], rows)
 
 
-def ablation(count: int, schedules: int) -> None:
-    projects = [project for activities in (4, 10, 15) for project in projects_of(activities, count)]
-    costs = {
-        name: gpusched.solve_many(projects, algorithm, schedules=schedules, params=params).to_frame()[
-            "objective"
-        ]
-        for name, (algorithm, params) in VARIANTS.items()
-    }
-    print_table(
-        [f"{len(projects)} projects, {schedules:,} schedules", "feasible", "% above ga"],
-        [
-            [name, int(cost.count()), float((100 * (cost / costs["ga"] - 1)).mean())]
-            for name, cost in costs.items()
-        ],
-    )
-
-
 def main(argv: list[str]) -> None:
     quick = parser(__doc__).parse_args(argv).quick
     print_hardware()
     papers_setting(*((1, 10) if quick else (8, GENERATIONS)))
     memory(*(([15], [100]) if quick else ([15, 60, 240], [1000, 4000])))
-    ablation(*((1, 500) if quick else (12, 20_000)))
