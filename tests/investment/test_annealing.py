@@ -1,14 +1,10 @@
 """The default search for resource investment."""
 
 import random
-from dataclasses import dataclass, replace
 
 import pytest
 
 import gpusched
-from gpusched._algorithms import ALGORITHMS, investment_sizing
-from gpusched._algorithms.auto import AUTO
-from gpusched._algorithms.parameters import Parameters, number
 from gpusched._generate import generate
 from gpusched_kernels.core.random import draw
 from gpusched_kernels.search.investment import chain as chains
@@ -20,22 +16,6 @@ from tests.kernels.harness import job, packed, project_of, read, records, renewa
 from tests.projects import random_project
 
 INVESTMENT = "resource-investment"
-
-
-@dataclass(frozen=True)
-class Islands(Parameters):
-    islands: int = number(1, 1, 8, "")
-
-    def constants(self, task):
-        return investment_sizing.constants(task) | {"islands": self.islands}
-
-
-@pytest.fixture(autouse=True)
-def _as_auto(monkeypatch):
-    implementations = {INVESTMENT: "gpusched_kernels.search.investment.annealing:SEARCH"}
-    monkeypatch.setitem(
-        ALGORITHMS, "auto", replace(AUTO, parameters=Islands, implementations=implementations)
-    )
 
 
 def solve(data, **options):
