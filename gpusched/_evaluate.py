@@ -1,5 +1,6 @@
 """Decodes whole populations for users' own searches."""
 
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from typing import Any, NoReturn
 
@@ -7,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpusched._arguments import a_project, one_of, thread_count
-from gpusched._backends import choose_backend
+from gpusched._backends import choose_gpu
 from gpusched._errors import InputError
 from gpusched._model.arrays import UNLIMITED, to_arrays
 from gpusched._model.caching import per_project
@@ -15,9 +16,11 @@ from gpusched._model.limits import MAX_PERIODS, OBJECTIVE_LIMIT
 from gpusched._model.preprocess import without_idle_resources
 from gpusched._model.project import Project
 from gpusched_kernels.backends.cpu_rows import RowDecoder
+from gpusched_kernels.core.store import Store
 from gpusched_kernels.decode.investment.rows import NOT_WORKED
 from gpusched_kernels.decode.packing import first_pieces, pack
 from gpusched_kernels.decode.population import SCHEMES
+from gpusched_kernels.decode.records import Instance
 from gpusched_kernels.decode.rows import BAD_ROW, CANNOT_RUN
 
 
@@ -41,7 +44,7 @@ class Batch:
         spans = [[span] for span in zip(self.starts[row].tolist(), self.finishes[row].tolist(), strict=True)]
         if self._periods is None or self._first_piece is None or self.starts[row, 0] < 0:
             return spans
-        for activity, periods in enumerate(np.split(self._periods[row], self._first_piece[1:-1])):
+        for activity, periods in enumerate(np.split(_on_host(self._periods[row]), self._first_piece[1:-1])):
             if len(worked := periods[periods != NOT_WORKED]):
                 runs = np.split(worked, np.flatnonzero(np.diff(worked) > 1) + 1)
                 spans[activity] = [(int(run[0]), int(run[-1]) + 1) for run in runs]
@@ -68,6 +71,8 @@ def evaluate(
     For resource investment, `levels` limits each row's use of each renewable resource, in the project's
     order, as a capacity does; the peak really used is what is charged. `targets` gives the earliest finish
     wanted of each activity. Where activities may pause, a target holds back the last period alone.
+
+    CuPy arrays are decoded on the GPU that holds them, and the batch's arrays stay there.
     """
     investing = a_project(project).objective == "resource-investment"
     if not investing and (levels is not None or targets is not None):
@@ -75,19 +80,48 @@ def evaluate(
             f"levels and targets are for resource-investment, and {project.name} is {project.objective}"
         )
     chosen_scheme = SCHEMES[one_of("scheme", scheme, tuple(SCHEMES))]
-    orders = _matrix("orders", orders, project)
-    modes = orders[:0] if modes is None else _matrix("modes", modes, project, len(orders))
-    plans = (
-        (_levels(levels, project, len(orders)), _targets(targets, project, len(orders))) if investing else ()
-    )
+    cores = thread_count(threads)
+    given: tuple[Any, ...] = (orders, modes, levels, targets)
+    holder = next((array.device.id for array in given if _is_cupy(array)), None)
+    if holder is None:
+        orders = _matrix("orders", orders, project, np)
+        gpu = choose_gpu(backend, cores, orders.size, len(orders))
+    elif (gpu := choose_gpu(backend, cores, 0, 0, holder)) is None or gpu.device.simulated:
+        holder, (orders, modes, levels, targets) = None, map(_on_host, given)
+    library = np if gpu is None or holder is None else gpu.library
 
-    choose_backend(backend, threads, orders.size)
-    rows = _decoder(project)(_narrow(orders), _narrow(modes), chosen_scheme, thread_count(threads), *plans)
+    with nullcontext() if gpu is None else gpu.selected():
+        orders = _matrix("orders", orders, project, library)
+        modes = orders[:0] if modes is None else _matrix("modes", modes, project, library, len(orders))
+        arrays = [_narrow(orders, library), _narrow(modes, library)]
+        if investing:
+            arrays.append(_levels(levels, project, len(orders), library))
+            arrays.append(_targets(targets, project, len(orders), library))
+        if gpu is None:
+            rows = _decoder(project)(arrays[0], arrays[1], chosen_scheme, cores, *arrays[2:])
+        else:
+            from gpusched_kernels.backends.cuda.rows import decode_from_host, decode_on_device
+
+            decode = decode_from_host if holder is None else decode_on_device
+            rows = decode(gpu, _packed_for_gpu(project), chosen_scheme, *arrays)
+        return _batch(project, rows, orders, modes, library)
+
+
+def _is_cupy(array: object) -> bool:
+    return type(array).__module__.partition(".")[0] == "cupy"
+
+
+def _on_host(array: Any) -> Any:
+    return array.get() if _is_cupy(array) else array
+
+
+def _batch(project: Project, rows: Any, orders: Any, modes: Any, library: Any) -> Batch:
+    investing = project.objective == "resource-investment"
     feasible = rows.excess == 0
     objective = rows.objective / to_arrays(project).cost_scale
-    if rows.excess.min(initial=0) < 0:
-        for row in np.flatnonzero(rows.excess == BAD_ROW):
-            _refuse_row(project, orders, modes, int(row))
+    if rows.excess.size and rows.excess.min() < 0:
+        for row in library.flatnonzero(rows.excess == BAD_ROW):
+            _refuse_row(project, _on_host(orders), _on_host(modes), int(row))
         stuck = rows.excess == CANNOT_RUN
         rows.starts[stuck], rows.finishes[stuck], objective[stuck], rows.excess[stuck] = -1, -1, np.inf, 0
         if investing:
@@ -96,48 +130,64 @@ def evaluate(
     return Batch(rows.starts, rows.finishes, objective, rows.excess, feasible, *use)
 
 
-@per_project
-def _decoder(project: Project) -> RowDecoder:
+def _packed(project: Project, simd: bool) -> Store[Instance]:
     arrays = to_arrays(project)
     # A level can make any resource bind.
-    return RowDecoder(
-        pack(arrays if arrays.objective == "resource-investment" else without_idle_resources(arrays))
+    return pack(
+        arrays if arrays.objective == "resource-investment" else without_idle_resources(arrays), 0, simd
     )
 
 
-def _levels(levels: ArrayLike | None, project: Project, rows: int) -> NDArray[np.int64]:
+@per_project
+def _decoder(project: Project) -> RowDecoder:
+    return RowDecoder(_packed(project, simd=True))
+
+
+@per_project
+def _packed_for_gpu(project: Project) -> Store[Instance]:
+    return _packed(project, simd=False)
+
+
+def _levels(levels: ArrayLike | None, project: Project, rows: int, library: Any) -> Any:
     renewables = len(to_arrays(project).capacity)
     if levels is None:
-        return np.empty((0, renewables), np.int64)
-    array = _matrix("levels", levels, project, rows, renewables)
-    if array.min(initial=0) < 0:
+        return library.empty((0, renewables), np.int64)
+    array = _matrix("levels", levels, project, library, rows, renewables)
+    if array.size and array.min() < 0:
+        array = _on_host(array)
         row, column = np.argwhere(array < 0)[0]
         raise InputError(f"levels[{row}, {column}] is {array[row, column]}, but a level cannot be negative")
     if array.dtype == np.uint64:
-        array = np.minimum(array, UNLIMITED)
-    return np.require(array, np.int64, ("C_CONTIGUOUS", "ALIGNED"))
+        array = library.minimum(array, UNLIMITED)
+    return _contiguous(array, np.int64, library)
 
 
-def _targets(targets: ArrayLike | None, project: Project, rows: int) -> NDArray[np.int32]:
+def _targets(targets: ArrayLike | None, project: Project, rows: int, library: Any) -> Any:
     if targets is None:
-        return np.empty((0, len(project.activities)), np.int32)
-    array, arrays = _matrix("targets", targets, project, rows), to_arrays(project)
+        return library.empty((0, len(project.activities)), np.int32)
+    array, arrays = _matrix("targets", targets, project, library, rows), to_arrays(project)
     # Past this, the cost of being late might not be held exactly.
     affordable = OBJECTIVE_LIMIT // max(1, sum(arrays.tardiness_cost.tolist()))
     latest = min(MAX_PERIODS, max(arrays.horizon, affordable))
-    if array.max(initial=0) > latest:
+    if array.size and int(array.max()) > latest:
+        array = _on_host(array)
         row, column = np.argwhere(array > latest)[0]
         raise InputError(f"targets[{row}, {column}] is {array[row, column]}, past the limit of {latest:,}")
-    return _narrow(np.maximum(array, 0))
+    return _narrow(library.maximum(array, 0), library)
 
 
 def _matrix(
-    name: str, values: ArrayLike, project: Project, rows: int | None = None, columns: int | None = None
+    name: str,
+    values: ArrayLike,
+    project: Project,
+    library: Any,
+    rows: int | None = None,
+    columns: int | None = None,
 ) -> NDArray[Any]:
     columns = len(project.activities) if columns is None else columns
     wanted = f"({'population' if rows is None else rows}, {columns})"
     try:
-        array = np.asarray(values)
+        array: NDArray[Any] = library.asarray(values)
     except ValueError:
         raise InputError(f"{name} must have the shape {wanted}, but its rows differ in length") from None
     if array.ndim != 2 or array.shape[1] != columns or rows not in (None, len(array)):
@@ -147,11 +197,21 @@ def _matrix(
     return array
 
 
-def _narrow(array: NDArray[Any]) -> NDArray[np.int32]:
+def _narrow(array: NDArray[Any], library: Any) -> Any:
     """As kernels take it. A value that is out of range stays so."""
-    if array.size and not np.can_cast(array.dtype, np.int32) and (array.min() < 0 or array.max() >= 2**31):
-        array = np.where((array < 0) | (array >= 2**31), 2**31 - 1, array)
-    return np.require(array, np.int32, ("C_CONTIGUOUS", "ALIGNED"))
+    if (
+        array.size
+        and not np.can_cast(array.dtype, np.int32)
+        and (array.min() < 0 or int(array.max()) >= 2**31)
+    ):
+        array = library.where((array < 0) | (array >= 2**31), 2**31 - 1, array)
+    return _contiguous(array, np.int32, library)
+
+
+def _contiguous(array: NDArray[Any], dtype: type, library: Any) -> Any:
+    if library is np:
+        return np.require(array, dtype, ("C_CONTIGUOUS", "ALIGNED"))
+    return library.ascontiguousarray(array, dtype)
 
 
 def _refuse_row(project: Project, orders: NDArray[Any], modes: NDArray[Any], row: int) -> NoReturn:

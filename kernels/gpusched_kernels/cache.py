@@ -1,4 +1,4 @@
-"""Compiles entry points for the CPU, once per version of the kernel sources.
+"""Compiles entry points, once per version of the kernel sources.
 
 Numba's own cache key misses a change in a callee's file or in bounds checking, so each combination of
 sources and flags gets a folder of its own.
@@ -39,8 +39,12 @@ def cache_folder() -> Path:
 
 def compile_for_cpu(function: Callable[..., Any], signature: Any, what: str, **options: Any) -> Any:
     """`function` as machine code that releases the GIL. `what` names it to a user who has to wait."""
+    return compile_cached(numba.njit(nogil=True, error_model="numpy", **options)(function), signature, what)
+
+
+def compile_cached(dispatcher: Any, signature: Any, what: str) -> Any:
+    """Gives a dispatcher for either kind of device its one signature, from the disk if that has it."""
     with _lock:
-        dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
         # Two processes that add different entries to one of Numba's indexes can mix them up.
         folder = cache_folder() / re.sub(r"\W+", "-", what)
         if not _use_disk_cache(dispatcher, folder):

@@ -24,7 +24,7 @@ _CPU_OPTIONS = {
 def _register(function: Callable[..., Any], on_gpu: Callable[..., Any], inline: bool) -> None:
     options = {**_CPU_OPTIONS, "forceinline": inline}
     overload(function, strict=False, target="cpu", jit_options=options)(lambda *args: function)
-    overload(function, strict=False, target="cuda")(lambda *args: on_gpu)
+    overload(function, strict=False, target="cuda", jit_options={"forceinline": inline})(lambda *args: on_gpu)
 
 
 def kernel(function: F) -> F:

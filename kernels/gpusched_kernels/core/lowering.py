@@ -23,6 +23,7 @@ from gpusched_kernels.core import records
 from gpusched_kernels.core.records import COUNT, ORIGIN, RECORD_BYTES, Array, Constant, Record
 
 WORD = ir.IntType(64)
+HALF_WORD = ir.IntType(32)
 BYTE = ir.IntType(8)
 
 
@@ -31,7 +32,11 @@ def on_gpu(builder: Any) -> bool:
 
 
 class _View(types.Type):
-    """A view is a pointer and a few integers. `stride` and `lane` matter only if it is interleaved."""
+    """A view is a pointer and a few integers. `stride` and `lane` matter only if it is interleaved.
+
+    On a GPU an array starts `skip` bytes on from its pointer. So a record's arrays share one pointer, and
+    each takes a single register. A group must therefore be under 4 GB.
+    """
 
     parts: tuple[str, ...]
 
@@ -61,7 +66,7 @@ class RecordType(_View):
 class ArrayType(_View):
     def __init__(self, dtype: Any, rank: int, interleaved: bool, read_only: bool) -> None:
         self.element, self.rank, self.interleaved, self.read_only = dtype, rank, interleaved, read_only
-        self.parts = ("length", "width")[:rank] + (("stride",) if interleaved else ())
+        self.parts = ("skip", "length", "width")[: 1 + rank] + (("stride",) if interleaved else ())
         super().__init__(dtype, rank, interleaved, read_only)
 
 
@@ -75,13 +80,38 @@ class _ViewModel(models.StructModel):
         ]
         super().__init__(manager, view, [("data", types.CPointer(types.uint8)), *parts])
 
+    def from_argument(self, builder: Any, value: Any) -> Any:
+        """On a GPU, a function that is not `inlined` works out its addresses afresh.
+
+        Otherwise those of every field are worked out once for the whole kernel, and fill the registers.
+        """
+        view = super().from_argument(builder, value)
+        if (
+            not on_gpu(builder)
+            or "alwaysinline" in builder.function.attributes
+            or "table" not in self._fields
+        ):
+            return view
+        for name in ("table", "stride", "lane"):
+            if name in self._fields:
+                view = self.set(builder, view, _disguised(builder, self.get(builder, view, name)), name)
+        return view
+
+
+def _disguised(builder: Any, value: Any) -> Any:
+    """The same pointer or 32-bit number, but the optimiser cannot tell."""
+    if value.type != WORD:
+        return builder.asm(ir.FunctionType(value.type, [value.type]), "", "=l,0", [value], side_effect=True)
+    kind, half = ir.FunctionType(HALF_WORD, [HALF_WORD]), builder.trunc(value, HALF_WORD)
+    return builder.sext(builder.asm(kind, "", "=r,0", [half], side_effect=True), WORD)
+
 
 def unpack(builder: Any, view: _View, value: Any) -> dict[str, Any]:
     return {name: builder.extract_value(value, k) for k, name in enumerate(("data", *view.parts))}
 
 
 def pack(context: Any, builder: Any, view: _View, **parts: Any) -> Any:
-    value = ir.Constant(context.get_value_type(view), ir.Undefined)
+    value, parts = ir.Constant(context.get_value_type(view), ir.Undefined), {"skip": WORD(0), **parts}
     for k, name in enumerate(("data", *view.parts)):
         value = builder.insert_value(value, parts[name], k)
     return value
@@ -96,6 +126,19 @@ def _load(builder: Any, pointer: Any, invariant: bool) -> Any:
 
 def _entry(builder: Any, table: Any, column: int) -> Any:
     return _load(builder, builder.gep(table, [WORD(column)], inbounds=True), invariant=True)
+
+
+def _narrow(builder: Any, value: Any) -> Any:
+    """Tells a GPU, whose registers have 32 bits, that one will hold the value, as it does within a record."""
+    return builder.sext(builder.trunc(value, HALF_WORD), WORD) if on_gpu(builder) else value
+
+
+def _measure(builder: Any, table: Any, column: int) -> Any:
+    """An entry that is an offset, an extent or a count."""
+    if not on_gpu(builder):
+        return _entry(builder, table, column)
+    low_half = builder.bitcast(builder.gep(table, [WORD(column)], inbounds=True), HALF_WORD.as_pointer())
+    return builder.sext(_load(builder, low_half, invariant=True), WORD)
 
 
 def _advance(builder: Any, data: Any, *factors: Any) -> Any:
@@ -137,7 +180,7 @@ def _register_opener(opener: Any, interleaved: bool) -> None:
         )
         row = as_word(context, builder, args[1], signature.args[1])
         require_index(context, builder, row, builder.extract_value(table.shape, 0))
-        entries = _advance(builder, table.data, row, WORD(signature.return_type.record._columns))
+        entries = _advance(builder, table.data, row, builder.extract_value(table.shape, 1))
         data = builder.bitcast(memory.data, BYTE.as_pointer())
         data = _advance(builder, data, _entry(builder, entries, ORIGIN))
         return pack(context, builder, signature.return_type, data=data, table=entries)
@@ -152,12 +195,12 @@ def _member(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     parts = unpack(builder, signature.args[0], args[0])
     index, count = (
         as_word(context, builder, args[1], signature.args[1]),
-        _entry(builder, parts["table"], COUNT),
+        _measure(builder, parts["table"], COUNT),
     )
     require_index(context, builder, index, count)
     if not signature.return_type.interleaved:
         parts["data"] = _advance(builder, parts["data"], index, _entry(builder, parts["table"], RECORD_BYTES))
-    return pack(context, builder, signature.return_type, **parts, stride=count, lane=index)
+    return pack(context, builder, signature.return_type, **parts, stride=count, lane=_narrow(builder, index))
 
 
 @type_callable(records.onwards)
@@ -172,9 +215,22 @@ def _onwards(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     return pack(context, builder, signature.return_type, **parts)
 
 
+@type_callable(records.moved)
+def _type_moved(context: Any) -> Any:
+    return lambda group, memory, first: group(group, memory, types.int64)
+
+
+@lower_builtin(records.moved, GroupType, types.Array, types.Integer)
+def _moved(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    parts = unpack(builder, signature.args[0], args[0])
+    words = context.make_array(signature.args[1])(context, builder, args[1]).data
+    parts["data"] = builder.bitcast(_advance(builder, words, args[2]), BYTE.as_pointer())
+    return pack(context, builder, signature.return_type, **parts)
+
+
 @lower_builtin(len, GroupType)
 def _count(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    return _entry(builder, unpack(builder, signature.args[0], args[0])["table"], COUNT)
+    return _measure(builder, unpack(builder, signature.args[0], args[0])["table"], COUNT)
 
 
 # Records
@@ -214,12 +270,18 @@ def _get_field(context: Any, builder: Any, view: RecordType, value: Any, name: s
         return _entry(builder, parts["table"], field.column)
     if not isinstance(field, Array):
         return _load(builder, _scalar_pointer(builder, parts, field), invariant=False)
-    offset = _entry(builder, parts["table"], field.column)
+    offset = _measure(builder, parts["table"], field.column)
     shape = [
-        WORD(extent) if isinstance(extent, int) else _entry(builder, parts["table"], column)
+        WORD(extent) if isinstance(extent, int) else _measure(builder, parts["table"], column)
         for column, extent in enumerate(field.extents, field.column + 1)
     ]
-    parts["data"] = _field_data(builder, parts, offset, field.dtype.itemsize)
+    if not on_gpu(builder):
+        parts["data"] = _field_data(builder, parts, offset, field.dtype.itemsize)
+    elif view.interleaved:
+        own = builder.mul(parts["lane"], WORD(field.dtype.itemsize))
+        parts["skip"] = builder.add(builder.mul(offset, parts["stride"]), own)
+    else:
+        parts["skip"] = offset
     return pack(context, builder, _field_type(view, name), **parts, length=shape[0], width=shape[-1])
 
 
@@ -263,11 +325,23 @@ class _Length(AbstractTemplate):
         return types.int64(*args) if isinstance(args[0], GroupType | ArrayType) else None
 
 
+def _skip_to(builder: Any, view: ArrayType, parts: dict[str, Any], index: Any) -> Any:
+    """The bytes from an array's pointer to an element or a row, in a GPU's 32-bit arithmetic."""
+    step = HALF_WORD(view.element.bitwidth // 8)
+    for factor in (*(parts[name] for name in ("width", "stride") if name in parts), index):
+        step = builder.mul(step, builder.trunc(factor, HALF_WORD))
+    return builder.add(builder.trunc(parts["skip"], HALF_WORD), step)
+
+
 def element_pointer(context: Any, builder: Any, view: ArrayType, value: Any, index: Any) -> Any:
     parts = unpack(builder, view, value)
     require_index(context, builder, index, parts["length"])
-    first = builder.bitcast(parts["data"], ir.IntType(view.element.bitwidth).as_pointer())
-    return _advance(builder, first, index, *(parts[name] for name in ("width", "stride") if name in parts))
+    pointer = ir.IntType(view.element.bitwidth).as_pointer()
+    if not on_gpu(builder):
+        factors = (parts[name] for name in ("width", "stride") if name in parts)
+        return _advance(builder, builder.bitcast(parts["data"], pointer), index, *factors)
+    skip = builder.zext(_skip_to(builder, view, parts, index), WORD)
+    return builder.bitcast(_advance(builder, parts["data"], skip), pointer)
 
 
 @lower_builtin(operator.getitem, ArrayType, types.Integer)
@@ -279,7 +353,11 @@ def _get_item(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         element = _load(builder, pointer, invariant=view.read_only and not on_gpu(builder))
         return as_word(context, builder, element, view.element)
     parts = unpack(builder, view, args[0])
-    parts.update(data=builder.bitcast(pointer, BYTE.as_pointer()), length=parts["width"])
+    if on_gpu(builder):
+        parts["skip"] = builder.zext(_skip_to(builder, view, parts, args[1]), WORD)
+    else:
+        parts["data"] = builder.bitcast(pointer, BYTE.as_pointer())
+    parts["length"] = parts["width"]
     return pack(context, builder, signature.return_type, **parts)
 
 

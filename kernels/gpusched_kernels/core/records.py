@@ -188,3 +188,8 @@ def onwards(group: Group[R], first: int) -> Group[R]:
     """A side-by-side group with record `first` as its record 0. Its `len` is still the whole group's."""
     memory = group._memory[first * group._row[RECORD_BYTES] // WORD_BYTES :]
     return Group(group._record, memory, group._row, False)
+
+
+def moved(group: Group[R], memory: Any, first: int) -> Group[R]:
+    """A group of the same layout that lies in other memory, from word `first` on."""
+    return Group(group._record, memory[first:], group._row, group._interleaved)

@@ -102,6 +102,16 @@ class Store(Generic[R]):
         """Zeroed records in the same layout."""
         return Store(self.record, _aligned_zeros(len(self.memory)), self.table)
 
+    def keeping(self, rows: Integers) -> "Store[R]":
+        """A copy with the memory of only some groups. They keep their rows; the others are void."""
+        table, spans = (
+            self.table.copy(),
+            zip(self.table[rows, ORIGIN], group_bytes(self.table[rows]), strict=True),
+        )
+        parts = [self.memory[origin // WORD_BYTES : (origin + size) // WORD_BYTES] for origin, size in spans]
+        table[rows] = end_to_end(table[rows])
+        return Store(self.record, np.concatenate(parts), table)
+
     @property
     def buffers(self) -> Buffers:
         return self.record._Buffers(self.memory, self.table)
@@ -115,9 +125,15 @@ class Store(Generic[R]):
 
     def scalars(self, name: str, rows: Integers | slice = slice(None)) -> Integers:
         """A scalar of the first record of some groups, or all."""
+        return self.memory[self._places(name, rows)]
+
+    def set_scalars(self, name: str, values: Integers) -> None:
+        self.memory[self._places(name, slice(None))] = values
+
+    def _places(self, name: str, rows: Integers | slice) -> Integers:
         field = self.record._fields[name]
         assert isinstance(field, Scalar)
-        return self.memory[(self.table[rows, ORIGIN] + field.offset) // WORD_BYTES]
+        return (self.table[rows, ORIGIN] + field.offset) // WORD_BYTES
 
     def arrays(self, name: str, rows: Integers) -> NDArray[Any]:
         """A vector or matrix of the first record of some groups, which must agree on its shape."""

@@ -1,0 +1,76 @@
+"""Compiles kernels for a device, and launches them."""
+
+import warnings
+from functools import cache
+from typing import Any
+
+import numba
+from numba import cuda
+
+from gpusched_kernels.backends.cuda.devices import (
+    OLDEST_CAPABILITY,
+    RESIDENT_THREADS,
+    CudaUnavailableError,
+    Device,
+)
+from gpusched_kernels.backends.cuda.kernels import TRIAL, Kernel, Trial, for_simulator
+from gpusched_kernels.backends.cuda.memory import Memory
+from gpusched_kernels.backends.cuda.unrolling import keep_loops_rolled
+from gpusched_kernels.cache import compile_cached
+
+_dispatchers: dict[tuple[Any, Device], Any] = {}
+
+
+def compiled(kernel: Kernel, device: Device) -> Any:
+    """The device must be selected."""
+    if (key := (kernel.function, device)) not in _dispatchers:
+        if device.simulated:
+            _dispatchers[key] = cuda.jit(for_simulator(kernel.function))
+        else:
+            keep_loops_rolled()
+            # The bounds hold it to 128 registers. With no link-time optimisation, what runs is the PTX.
+            dispatcher = cuda.jit(launch_bounds=(RESIDENT_THREADS, 1), lto=False)(kernel.function)
+            what = "{} on sm_{}{}".format(kernel.name, *device.capability)
+            _dispatchers[key] = compile_cached(dispatcher, tuple(map(numba.typeof, kernel.example)), what)
+    return _dispatchers[key]
+
+
+def launch(device: Device, kernel: Kernel, blocks: int, threads: int, shared: int, *arguments: Any) -> None:
+    """Returns when the kernel has ended. `shared` is each block's shared memory in bytes."""
+    dispatcher = compiled(kernel, device)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "(?s).*Grid size")  # the last runs of any batch make a small grid
+        configured = dispatcher[blocks, threads, 0, shared]
+    configured(*(arguments if device.simulated else map(_as_numba_takes_it, arguments)))
+    cuda.synchronize()
+
+
+def _as_numba_takes_it(argument: Any) -> Any:
+    """A view of each CuPy array, once the stream that may still be writing it has caught up."""
+    if isinstance(argument, tuple):
+        return type(argument)(*map(_as_numba_takes_it, argument))
+    return argument if isinstance(argument, int) else cuda.as_cuda_array(argument)
+
+
+@cache
+def require_working(device: Device) -> None:
+    """Compiles and runs a tiny kernel, since a driver may list a GPU that it cannot serve."""
+    if device.capability < OLDEST_CAPABILITY:
+        raise CudaUnavailableError(
+            "{} has compute capability {}.{}, and gpusched needs {}.{} or later".format(
+                device.name, *device.capability, *OLDEST_CAPABILITY
+            )
+        )
+    memory, threads = Memory(device), 3
+    try:
+        with memory.selected():
+            trial = Trial(memory.library.zeros(threads, "int64"))
+            launch(device, TRIAL, 1, threads, 0, trial)
+            counts = memory.download(trial.counts).tolist()
+        if counts != [threads] * threads:
+            raise RuntimeError(f"it gave {counts}")
+    except Exception as error:  # each of five libraries has errors of its own
+        raise CudaUnavailableError(
+            f"{device.name} failed a trial launch ({type(error).__name__}: {error}); "
+            "check that it is not full or reserved, and update the driver and the cuda extra"
+        ) from error

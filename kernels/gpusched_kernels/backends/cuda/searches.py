@@ -1,0 +1,106 @@
+"""Runs searches on a GPU: a block for each population, and a thread for each member."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpusched_kernels.backends.cuda import geometry
+from gpusched_kernels.backends.cuda.devices import WARP
+from gpusched_kernels.backends.cuda.kernels import (
+    MIGRATION,
+    REPORT_COLUMNS,
+    REPORTED,
+    Migration,
+    Turn,
+    search_kernel,
+)
+from gpusched_kernels.backends.cuda.launching import launch
+from gpusched_kernels.backends.cuda.memory import Memory
+from gpusched_kernels.backends.wave import Settings, Wave, split_into_waves
+from gpusched_kernels.core.records import ORIGIN, WORD_BYTES
+from gpusched_kernels.core.store import Integers, Store, group_bytes, lay_out
+from gpusched_kernels.decode.records import Instance
+from gpusched_kernels.search.run import Run, Search
+
+_NEVER = np.iinfo(np.int64).max
+
+
+@dataclass(frozen=True)
+class CudaBackend:
+    """Half of the free memory is for populations and a quarter for scratch. Instances take from the rest."""
+
+    memory: Memory
+    turn_nanoseconds: int = 50_000_000  # a display's watchdog allows 2 s
+    name = "cuda"
+    simd = False
+
+    @property
+    def width(self) -> int:
+        return geometry.resident_blocks(self.memory.device, WARP)
+
+    def waves(self, search: Search, instances: Store[Instance], settings: Settings) -> Iterator[Wave]:
+        with self.memory.selected():
+            free = self.memory.free_bytes()
+        return split_into_waves(search, instances, settings, free // 2, 1)
+
+    def run_wave(self, wave: Wave, watch: Callable[[], None]) -> None:
+        with self.memory.selected():
+            on_device = _WaveOnDevice(self.memory, wave)
+            try:
+                while not wave.runs.scalars("done").all():
+                    waiting = np.flatnonzero((wave.runs.scalars("done") | wave.runs.scalars("paused")) == 0)
+                    if len(waiting):
+                        on_device.advance(waiting, self.turn_nanoseconds)
+                    else:
+                        on_device.exchange()
+                    watch()
+            finally:
+                wave.runs.memory[:] = self.memory.download(on_device.runs.memory)
+
+
+class _WaveOnDevice:
+    """Of `wave.runs`, it keeps only the reported scalars up to date."""
+
+    def __init__(self, memory: Memory, wave: Wave) -> None:
+        self.memory, self.wave, search, sizes = memory, wave, wave.search, wave.sizes
+        self.threads = geometry.threads_for_populations(
+            memory.device, int(sizes["size"].max()), len(wave), int(sizes["islands"].max())
+        )
+        self.instance_bytes = group_bytes(wave.instances.table)[sizes["instance"]]
+
+        # Scratch belongs to a block of the launch, whichever population that has.
+        scratch = lay_out(search.scratch, sizes, len(wave), self.threads)
+        scratch[:, ORIGIN] = 0
+        self.scratch_bytes = group_bytes(scratch)
+        self.slot_bytes = int(self.scratch_bytes.max())
+        self.slots = min(len(wave), max(1, memory.free_bytes() // 4 // self.slot_bytes))
+
+        self.instances = memory.upload_store(wave.instances.keeping(np.unique(sizes["instance"])))
+        self.runs = memory.upload_store(wave.runs)
+        self.members = memory.allocate(search.member, lay_out(search.member, sizes, len(wave), sizes["size"]))
+        self.scratches = memory.allocate(search.scratch, scratch, self.slots * self.slot_bytes)
+        self.report = memory.library.zeros((len(wave), REPORT_COLUMNS), "int64")
+
+    def advance(self, waiting: Integers, nanoseconds: int) -> None:
+        """Blocks start as others leave, and those that start after the turn is over leave at once."""
+        memory, rows = self.memory, waiting[: self.slots]
+        shared = geometry.shared_bytes(
+            memory.device, len(rows), self.threads, self.instance_bytes[rows], self.scratch_bytes[rows]
+        )
+        began = memory.upload(np.array([_NEVER]))
+        turn = Turn(memory.upload(rows), self.report, began, nanoseconds, self.slot_bytes // WORD_BYTES)
+        stores = (self.instances, self.runs, self.members, self.scratches)
+        launch(memory.device, search_kernel(self.wave.search), len(rows), self.threads, shared, *stores, turn)
+        self._read_report()
+
+    def exchange(self) -> None:
+        memory, firsts = self.memory, self.wave.first_islands()
+        threads = min(WARP, int(self.wave.sizes["islands"].max()))
+        migration = Migration(memory.upload(firsts), self.report)
+        launch(memory.device, MIGRATION, len(firsts), threads, 0, Run._Buffers(*self.runs), migration)
+        self._read_report()
+
+    def _read_report(self) -> None:
+        for name, column in zip(REPORTED, self.memory.download(self.report).T, strict=False):
+            self.wave.runs.set_scalars(name, column)
