@@ -153,6 +153,6 @@ def _solve(parcel: bytes, wanted_version: str) -> "Solved":
     from gpusched._study.chunk import solve_chunk
 
     chunk, wish, ranks = pickle.loads(parcel)
-    backend = wish.backend(ranks.get(get_worker().address, 0))
+    backend = wish.backend_of_worker(ranks.get(get_worker().address))
     with nullcontext() if backend.name == "cpu" else _gpu_in_use:
         return solve_chunk(chunk, backend)

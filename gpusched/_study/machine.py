@@ -7,13 +7,17 @@ from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 from gpusched_kernels.backends.backend import Backend
 
+if TYPE_CHECKING:
+    from gpusched_kernels.backends.cuda.searches import CudaBackend
+
 
 def describe_machine(backend: Backend) -> dict[str, Any]:
-    return {**_host(), "backend": backend.name, "width": backend.width}
+    gpu = {"gpu": cast("CudaBackend", backend).memory.device.name} if backend.name == "cuda" else {}
+    return {**_host(), "backend": backend.name, "width": backend.width, **gpu}
 
 
 @cache
