@@ -1,13 +1,14 @@
 """Decodes whole populations for users' own searches."""
 
+import math
 from contextlib import nullcontext
 from dataclasses import dataclass, field
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gpusched._arguments import a_project, one_of, thread_count
+from gpusched._arguments import a_project, one_of, thread_count, whole_number
 from gpusched._backends import choose_gpu
 from gpusched._errors import InputError
 from gpusched._model.arrays import UNLIMITED, to_arrays
@@ -15,6 +16,8 @@ from gpusched._model.caching import per_project
 from gpusched._model.limits import MAX_PERIODS, OBJECTIVE_LIMIT
 from gpusched._model.preprocess import without_idle_resources
 from gpusched._model.project import Project
+from gpusched._model.result import Result
+from gpusched_kernels.backends.cpu_keys import orders_of
 from gpusched_kernels.backends.cpu_rows import RowDecoder
 from gpusched_kernels.core.store import Store
 from gpusched_kernels.decode.investment.rows import NOT_WORKED
@@ -22,6 +25,13 @@ from gpusched_kernels.decode.packing import first_pieces, pack
 from gpusched_kernels.decode.population import SCHEMES
 from gpusched_kernels.decode.records import Instance
 from gpusched_kernels.decode.rows import BAD_ROW, CANNOT_RUN
+
+
+class _Origin(NamedTuple):
+    project: Project
+    modes: Any  # no rows, if every mode is the first
+    scheme: str
+    backend: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +48,24 @@ class Batch:
     )
     _periods: NDArray[np.int32] | None = field(default=None, repr=False)
     _first_piece: NDArray[np.int64] | None = field(default=None, repr=False)
+    _origin: _Origin = field(kw_only=True, repr=False)
+
+    def result(self, row: int | np.integer[Any]) -> Result:
+        """That row as a checked result. One that breaks a limit gives a result without a schedule."""
+        from gpusched._outcomes import Labels
+        from gpusched._row_result import result_with, result_without
+
+        project, modes, scheme, backend = self._origin
+        number = np.asarray(_on_host(row))[()]  # the `argmin` of CuPy and of JAX is an array
+        row = whole_number("row", number, -len(self.starts), len(self.starts) - 1)
+        labels = Labels("evaluate", backend, {"scheme": scheme})
+        if self.starts[row, 0] < 0:
+            return result_without(project, labels, "a mode needs more of a resource than it can have")
+        if not self.feasible[row]:
+            reason = f"the schedule is {int(self.excess[row]):,} over the budgets and the deadline"
+            return result_without(project, labels, reason)
+        chosen = modes[row].tolist() if len(modes) else [0] * len(project.activities)
+        return result_with(project, labels, chosen, self.intervals(row))
 
     def intervals(self, row: int) -> list[list[tuple[int, int]]]:
         """By activity, when it works in that row: one interval, or several if it pauses."""
@@ -53,9 +81,10 @@ class Batch:
 
 def evaluate(
     project: Project,
-    orders: ArrayLike,
+    orders: ArrayLike | None = None,
     modes: ArrayLike | None = None,
     *,
+    keys: ArrayLike | None = None,
     levels: ArrayLike | None = None,
     targets: ArrayLike | None = None,
     scheme: str = "serial",
@@ -65,7 +94,8 @@ def evaluate(
     """Decode a population with the `serial` or `parallel` schedule generation scheme.
 
     Each row of `orders` is a permutation of the activity indexes, most urgent first; it need not respect
-    precedence. `modes` gives each row's mode for each activity, from 0. A row with a mode that needs more
+    precedence. Or give `keys`, a number for each activity: the lowest is the most urgent, and equal keys go
+    by index. `modes` gives each row's mode for each activity, from 0. A row with a mode that needs more
     than a renewable capacity gets times of -1 and an infinite objective.
 
     For resource investment, `levels` limits each row's use of each renewable resource, in the project's
@@ -79,19 +109,21 @@ def evaluate(
         raise InputError(
             f"levels and targets are for resource-investment, and {project.name} is {project.objective}"
         )
+    if orders is not None and keys is not None:
+        raise InputError("give either orders or keys, not both")
     chosen_scheme = SCHEMES[one_of("scheme", scheme, tuple(SCHEMES))]
     cores = thread_count(threads)
-    given: tuple[Any, ...] = (orders, modes, levels, targets)
+    given: tuple[Any, ...] = (orders, keys, modes, levels, targets)
     holder = next((array.device.id for array in given if _is_cupy(array)), None)
     if holder is None:
-        orders = _matrix("orders", orders, project, np)
+        orders, keys = _orders(orders, keys, project, np), None
         gpu = choose_gpu(backend, cores, orders.size, len(orders))
     elif (gpu := choose_gpu(backend, cores, 0, 0, holder)) is None or gpu.device.simulated:
-        holder, (orders, modes, levels, targets) = None, map(_on_host, given)
+        holder, (orders, keys, modes, levels, targets) = None, map(_on_host, given)
     library = np if gpu is None or holder is None else gpu.library
 
     with nullcontext() if gpu is None else gpu.selected():
-        orders = _matrix("orders", orders, project, library)
+        orders = _orders(orders, keys, project, library)
         modes = orders[:0] if modes is None else _matrix("modes", modes, project, library, len(orders))
         arrays = [_narrow(orders, library), _narrow(modes, library)]
         if investing:
@@ -104,7 +136,9 @@ def evaluate(
 
             decode = decode_from_host if holder is None else decode_on_device
             rows = decode(gpu, _packed_for_gpu(project), chosen_scheme, *arrays)
-        return _batch(project, rows, orders, modes, library)
+        kept_modes = library.ascontiguousarray(arrays[1], np.uint8)  # a copy, since callers reuse arrays
+        origin = _Origin(project, kept_modes, scheme, "cpu" if gpu is None else "cuda")
+        return _batch(origin, rows, orders, modes, library)
 
 
 def _is_cupy(array: object) -> bool:
@@ -115,7 +149,8 @@ def _on_host(array: Any) -> Any:
     return array.get() if _is_cupy(array) else array
 
 
-def _batch(project: Project, rows: Any, orders: Any, modes: Any, library: Any) -> Batch:
+def _batch(origin: _Origin, rows: Any, orders: Any, modes: Any, library: Any) -> Batch:
+    project = origin.project
     investing = project.objective == "resource-investment"
     feasible = rows.excess == 0
     objective = rows.objective / to_arrays(project).cost_scale
@@ -127,7 +162,7 @@ def _batch(project: Project, rows: Any, orders: Any, modes: Any, library: Any) -
         if investing:
             rows.peaks[stuck] = -1
     use = (rows.peaks, rows.periods, first_pieces(to_arrays(project))) if investing else ()
-    return Batch(rows.starts, rows.finishes, objective, rows.excess, feasible, *use)
+    return Batch(rows.starts, rows.finishes, objective, rows.excess, feasible, *use, _origin=origin)
 
 
 def _packed(project: Project, simd: bool) -> Store[Instance]:
@@ -146,6 +181,17 @@ def _decoder(project: Project) -> RowDecoder:
 @per_project
 def _packed_for_gpu(project: Project) -> Store[Instance]:
     return _packed(project, simd=False)
+
+
+def _orders(orders: Any, keys: Any, project: Project, library: Any) -> NDArray[Any]:
+    if keys is None:
+        return _matrix("orders", orders, project, library)
+    array = _matrix("keys", keys, project, library)
+    if array.size and math.isnan(array.min()):
+        row, column = np.argwhere(np.isnan(_on_host(array)))[0]
+        raise InputError(f"keys[{row}, {column}] is NaN, which has no place in an order")
+    # CuPy's sort is always stable. Adding 0 makes -0.0 and 0.0 one key, however it compares them.
+    return orders_of(array) if library is np else library.argsort(array + 0, 1)
 
 
 def _levels(levels: ArrayLike | None, project: Project, rows: int, library: Any) -> Any:
@@ -192,8 +238,10 @@ def _matrix(
         raise InputError(f"{name} must have the shape {wanted}, but its rows differ in length") from None
     if array.ndim != 2 or array.shape[1] != columns or rows not in (None, len(array)):
         raise InputError(f"{name} must have the shape {wanted}, not {array.shape}")
-    if array.dtype.kind not in "iu" and columns:
-        raise InputError(f"{name} must hold integers, not {array.dtype}")
+    kinds, what = ("iuf", "numbers") if name == "keys" else ("iu", "integers")
+    if array.dtype.kind not in kinds and columns:
+        hint = "; random keys go in keys=" if name == "orders" and array.dtype.kind == "f" else ""
+        raise InputError(f"{name} must hold {what}, not {array.dtype}{hint}")
     return array
 
 

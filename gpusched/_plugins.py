@@ -156,7 +156,9 @@ class _Revision(Parameter):
 
 def _parameters_class(definition: _Definition, revision: str) -> Any:
     described = {
-        "population": Parameter(definition.population, "members", bounds=(1, MOST_MEMBERS)),
+        "population": Parameter(
+            definition.population, "members in each generation", bounds=(1, MOST_MEMBERS)
+        ),
         **definition.parameters,
         "scheme": Parameter("serial", "schedule generation scheme", choices=tuple(SCHEMES)),
         "revision": _Revision(revision, "the fingerprint of the algorithm's code", choices=(revision,)),

@@ -1,0 +1,57 @@
+"""A registered algorithm and random keys on the CUDA backend, without a GPU."""
+
+import json
+import runpy
+from functools import partial
+
+import numpy as np
+import pytest
+
+import gpusched
+from gpusched._algorithms import find_algorithm, outside
+from tests.research.test_kernels import EXAMPLE, project
+
+pytest.importorskip("numba_cuda")
+
+
+def test_the_simulator_gives_the_cpu_s_schedule(tmp_path, monkeypatch):
+    from tests.cuda.test_simulator import simulate
+
+    runpy.run_path(EXAMPLE)
+    gpusched.write(given := project(1, "resource-tardiness"), path := tmp_path / "project.json")
+    cpu = gpusched.solve(given, "threshold", schedules=70, params={"population": 4}, backend="cpu").to_dict()
+    outside.REGISTERED.clear()
+    options = "--algorithm threshold --schedules 70 --param population=4 --backend cuda --json".split()
+    gpu = json.loads(simulate("-m", "gpusched", "solve", path, *options, GPUSCHED_ALGORITHMS=str(EXAMPLE)))
+    assert (gpu["backend"], gpu["schedules"]) == ("cuda", 70)
+    assert (gpu["activities"], gpu["params"]) == (cpu["activities"], cpu["params"])
+
+
+def test_it_compiles_to_ptx_and_an_edit_compiles_afresh(tmp_path):
+    from experiments import _cuda_toolchain as tools
+    from gpusched_kernels.backends.cuda.kernels import search_kernel
+    from tests.cuda.emulator import DEVICE
+
+    path, texts = tmp_path / "mine.py", {}
+    for period in (1_234_567, 7_654_321):
+        path.write_text(EXAMPLE.read_text().replace("instance.activities, draw", f"{period}, draw"))
+        runpy.run_path(path)
+        texts[period] = tools.ptx_of(search_kernel(find_algorithm("threshold").search("makespan")), DEVICE)
+        outside.REGISTERED.clear()
+    for period, ptx in texts.items():
+        assert [each for each in texts if str(2 * each + 2) in ptx] == [period]
+    assert tools.assemble(ptx, (8, 0), optimise=False).registers > 0
+
+
+def test_keys_stay_on_the_device(monkeypatch):
+    from tests.cuda.emulator import _on_device, emulated_gpu
+
+    given = gpusched.generate(count=1, activities=8)[0]
+    keys = np.random.default_rng(0).integers(0, 5, (9, 10)) / 4
+    cpu = gpusched.evaluate(given, keys=keys)
+    with emulated_gpu() as cupy:
+        monkeypatch.setattr(cupy, "argsort", _on_device(partial(np.argsort, kind="stable")), raising=False)
+        gpu = gpusched.evaluate(given, keys=cupy.asarray(keys))
+        assert np.array_equal(gpu.starts.get(), cpu.starts)
+        assert gpu.result(3).activities == cpu.result(3).activities
+        assert gpu.result(3).backend == "cuda"
