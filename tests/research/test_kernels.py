@@ -29,9 +29,10 @@ import helper
 from gpusched.kernels import decode, register
 
 def choose(population, index, stream):
-    population.members[index].choice[0] = helper.mode()
+    population.run.table[1][0] = helper.mode()
+    population.members[index].choice[0] = population.run.table[1][0]
 
-register("fixed", [choose, decode], population=1)
+register("fixed", [choose, decode], population=1, run={"table": [2, "activities"]})
 """
 HELPER = "MODE = {}\ndef mode():\n    return MODE\n"
 
@@ -137,14 +138,16 @@ def test_no_edit_is_hidden_by_the_cache_or_by_a_resumed_sweep(monkeypatch):
 def test_the_revision_follows_the_code_and_not_its_comments(monkeypatch):
     first = register_fixed(monkeypatch, 0)
     assert register_fixed(monkeypatch, 0, "# A remark.\n" + FIXED) == first
+    sent = pickle.loads(pickle.dumps(find_algorithm("fixed").name))
     edits = [
         ("[0]", "[1]"),
         ("choice", "key"),
         ("choose, decode", "decode, choose"),
-        ("=1", "=1, run={'x': []}"),
+        ("=1", "=1, member={'x': []}"),
     ]
     others = {register_fixed(monkeypatch, 0, FIXED.replace(*edit)) for edit in edits}
     assert len({first, register_fixed(monkeypatch, 1), *others}) == 6
+    assert revision(sent) == first
 
 
 def test_dask_workers_need_no_file():

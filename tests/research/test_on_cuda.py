@@ -21,7 +21,7 @@ def test_the_simulator_gives_the_cpu_s_schedule(tmp_path, monkeypatch):
     gpusched.write(given := project(1, "resource-tardiness"), path := tmp_path / "project.json")
     cpu = gpusched.solve(given, "threshold", schedules=70, params={"population": 4}, backend="cpu").to_dict()
     outside.REGISTERED.clear()
-    options = "--algorithm threshold --schedules 70 --param population=4 --backend cuda --json".split()
+    options = ["--algorithm=threshold", "--schedules=70", "--param=population=4", "--backend=cuda", "--json"]
     gpu = json.loads(simulate("-m", "gpusched", "solve", path, *options, GPUSCHED_ALGORITHMS=str(EXAMPLE)))
     assert (gpu["backend"], gpu["schedules"]) == ("cuda", 70)
     assert (gpu["activities"], gpu["params"]) == (cpu["activities"], cpu["params"])
