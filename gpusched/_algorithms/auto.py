@@ -9,6 +9,7 @@ _MOST_ISLANDS = 1024
 _SCHEDULES_PER_ISLAND, _MOST_COUNTED_ISLANDS = 500_000, 16
 _SHORTEST_SHARED_RUN = 0.02  # seconds
 _LARGEST_POOL, _POOL_ELEMENTS = 4096, 2**21  # schedules, and schedules x activities, for up to 16 islands
+_LARGE_PROJECT = 150  # activities
 _FASTEST_PLACEMENTS = 2e8  # a second, on one core
 
 
@@ -43,7 +44,13 @@ def _pool_constants(task: Task, islands: int) -> dict[str, int]:
     schedules = task.schedules or min((task.time_limit or 0) * _FASTEST_PLACEMENTS / count, 1e15)
     room = _POOL_ELEMENTS / count * min(1, _MOST_COUNTED_ISLANDS / islands)
     capacity = int(max(8, min((schedules / appetite) ** (2 / 3) + 1, _LARGEST_POOL, room)))
-    return {"appetite": appetite, "capacity": capacity, "size": 16 * min(max(1, capacity // 512), 8)}
+    halvings = (count // _LARGE_PROJECT).bit_length()
+    return {
+        "appetite": appetite,
+        "halvings": halvings,
+        "capacity": capacity,
+        "size": 16 * min(max(1, capacity // 512), 8),
+    }
 
 
 AUTO = Algorithm(

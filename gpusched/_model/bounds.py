@@ -8,6 +8,7 @@ from gpusched._model.arrays import NEVER, Integers, ProjectArrays, least, owners
 from gpusched._model.windows import Windows, time_windows
 
 _THRESHOLDS = 32  # on heads and on tails; more would be tighter and slower
+_POOLING_UNIT = 2**24
 
 
 class Bounds(NamedTuple):
@@ -31,12 +32,23 @@ def lower_bounds(arrays: ProjectArrays) -> Bounds:
     periods = np.maximum(_divide_up(energy.work, arrays.capacity), exclusive.work)
     done = np.where(periods > 0, energy.head + periods, 0)
     makespan = max(windows.critical_path, int((done + energy.tail).max(where=periods > 0, initial=0)))
+    makespan = max(makespan, _pooled_bound(arrays, windows))
 
     if arrays.objective == "makespan":
         return Bounds(makespan, makespan)
     if arrays.objective == "resource-tardiness":
         return Bounds(makespan, _tardiness_bound(arrays, windows, done.max(axis=(0, 1))))
     return Bounds(makespan, _activity_costs(arrays, windows) + _hiring_costs(arrays, energy))
+
+
+def _pooled_bound(arrays: ProjectArrays, windows: Windows) -> int:
+    """Any weighted sum of resources is a resource too, and modes that spare one of them cannot all spare it."""
+    weights = _POOLING_UNIT // np.maximum(arrays.capacity, 1)
+    if len(arrays.duration) == len(arrays.due) or np.count_nonzero(weights) < 2:
+        return 0
+    pooled = _workload(arrays, windows, (arrays.demand @ weights)[:, None])
+    periods = _divide_up(pooled.work, arrays.capacity @ weights)
+    return int((pooled.head + periods + pooled.tail).max(where=periods > 0, initial=0))
 
 
 def _workload(arrays: ProjectArrays, windows: Windows, demand: Integers) -> _Workload:

@@ -13,6 +13,9 @@ from gpusched_kernels.decode.records import LONGEST_SPAN, SPAN_UNIT
 _LARGEST_STRAIN, _LARGEST_OUTLAY = 2**20, 2**22
 # Few of the periods that one activity saves are saved at the end of the project.
 _PERIODS_PER_PERIOD_OF_PENALTIES = 8
+_USUAL_CRITICAL_SHARE = 0.2
+_MOST_LEVERAGE = 256.0
+_BALANCING_ROUNDS = 30
 
 
 def pack_guides(problem: Any) -> tuple[dict[str, Any], dict[str, int]]:
@@ -27,14 +30,53 @@ def pack_guides(problem: Any) -> tuple[dict[str, Any], dict[str, int]]:
     span = np.minimum(problem.duration * span_scale >> 16, LONGEST_SPAN)
     share = (np.minimum(problem.demand, problem.capacity) << 16) // np.maximum(problem.capacity, 1)
 
+    # Where few activities can be critical, or the resources alone set the length, a mode's duration matters
+    # less, and all else more.
+    depth = _depth(problem)
+    least_work = np.minimum.reduceat((share * span[:, None]).sum(axis=1), problem.first_mode[:-1]).sum()
+    crowding = least_work / (max(1, share.shape[1]) * 2**16 * SPAN_UNIT * depth)
+    leverage = max(1.0, _USUAL_CRITICAL_SHARE * len(modes) / depth) * max(1.0, crowding * crowding / 2)
+    leverage = min(leverage, _MOST_LEVERAGE)
+    if leverage > 1 and share.any():
+        weights = _balancing_weights(share * span[:, None], problem.first_mode)
+        share = share * (1 + (weights - 1) * min(1.0, (leverage - 1) / 2))
+
     outlay = above_least(problem.mode_cost).astype(float)
-    worth = _PERIODS_PER_PERIOD_OF_PENALTIES * SPAN_UNIT / mean_duration / (1 + sum(problem.penalty.tolist()))
+    worth = (
+        leverage
+        * _PERIODS_PER_PERIOD_OF_PENALTIES
+        * SPAN_UNIT
+        / mean_duration
+        / (1 + sum(problem.penalty.tolist()))
+    )
     surplus = above_least(problem.consumption)
     fields = {
         "span": span,
-        "strain": np.minimum(span * share.sum(axis=1) >> 16, _LARGEST_STRAIN),
+        "strain": np.minimum(span * share.sum(axis=1) * leverage / 2**16, _LARGEST_STRAIN).astype(np.int64),
         "outlay": (outlay * min(worth, _LARGEST_OUTLAY / (1 + outlay.max()))).astype(np.int64),
         "surplus": surplus.T,
         "usual_surplus": 1 + surplus.sum(axis=0) // len(surplus),
     }
     return fields, {"mean_duration": mean_duration, "span_scale": span_scale}
+
+
+def _balancing_weights(work: Any, first_mode: Any) -> Any:
+    """Prices for the resources, with a mean of 1, that rise on those that the cheapest modes load most."""
+    weights, modes = np.ones(work.shape[1]), np.diff(first_mode)
+    for turn in range(_BALANCING_ROUNDS):
+        price = (work * weights).sum(axis=1)
+        cheapest = price == np.repeat(np.minimum.reduceat(price, first_mode[:-1]), modes)
+        load = work[cheapest].sum(axis=0) + 1
+        weights *= 1 + (load / load.mean() - 1) / (1 + turn / 10)
+        weights /= weights.mean()
+    return weights
+
+
+def _depth(problem: Any) -> int:
+    """The most activities in one chain."""
+    first, predecessors = problem.first_predecessor.tolist(), problem.predecessors.tolist()
+    depth = [0] * len(problem.topological_order)
+    for activity in problem.topological_order.tolist():
+        before = predecessors[first[activity] : first[activity + 1]]
+        depth[activity] = 1 + max(map(depth.__getitem__, before), default=0)
+    return max(depth)

@@ -11,13 +11,14 @@ from gpusched_kernels.decode.records import MAKESPAN, Instance
 from gpusched_kernels.search.auto import pools
 from gpusched_kernels.search.auto.fitting import decode_fitting_modes
 from gpusched_kernels.search.auto.modes import create_modes, price_budgets, vary_modes
-from gpusched_kernels.search.auto.orders import cross, order_by_urgency, shift
+from gpusched_kernels.search.auto.orders import cross, order_by_urgency, scaled_down, shift
 from gpusched_kernels.search.auto.passes import finish_pass, set_floors
 from gpusched_kernels.search.auto.planning import is_seeding, plan
 from gpusched_kernels.search.auto.records import AutoRun, AutoScratch, Breeders, Child
 from gpusched_kernels.search.run import Search, active, allowance, own_scratch, stream_of
 
 _MOST_SHIFTS = 11
+_GREED = 3 * ONE  # at most, and only in a large project
 _ORDER_NOISE, _MODE_NOISE = ONE * 6 // 10, ONE * 4 // 10  # at most
 _LEAST_PARALLEL, _MOST_PARALLEL = ONE // 32, ONE * 3 // 4  # as shares of the forward passes
 _FITTING, _FITTING_SHARE = -1, ONE // 4  # a scheme of this search's own, and its share of the passes
@@ -54,6 +55,8 @@ def create(breeders: Breeders, index: int) -> None:
     )
     stream = stream_of(run, index)
     boldness = fraction(stream, 0) if run.schedules + index > 0 else 0  # the very first is the plain rule
+    greed = times(times(boldness, fraction(stream, 1)), _GREED)
+    boldness = scaled_down(run, scaled_down(run, boldness, draw(stream, _SHIFTING)), draw(stream, _FLOORS))
     child.father = -1
     reset_sentinel(instance, child)
     if instance.mode_bits:
@@ -62,7 +65,13 @@ def create(breeders: Breeders, index: int) -> None:
         for activity in range(instance.activities):
             child.mode[activity] = activity
     order_by_urgency(
-        instance, child, scratch, run.generation & 1, times(_ORDER_NOISE, boldness), draw(stream, _CROSSING)
+        instance,
+        child,
+        scratch,
+        run.generation & 1,
+        times(_ORDER_NOISE, boldness),
+        greed if run.halvings else 0,
+        draw(stream, _CROSSING),
     )
 
 

@@ -176,11 +176,13 @@ def create_modes(
     instance: Instance, run: AutoRun, child: Child, scratch: AutoScratch, noise: int, stream: int
 ) -> None:
     """Near each activity's best mode at the prices, and then within the budgets if that can be managed."""
-    rate = _draw_rate(stream)
+    # Some weigh duration twice as much as usual, and some not at all.
+    rate, haste = _draw_rate(stream), (2 * fraction(stream, 1) - ONE) * 5 >> 4
     for activity in range(instance.activities):
         least = _WORST
         for mode in range(instance.first_mode[activity], instance.first_mode[activity + 1]):
             value = _effort(instance, mode) + run.scarcity[mode] + _outlay(instance, mode, rate)
+            value += times(instance.span[mode], haste)
             value += times(times(SPAN_UNIT, noise), _gumbel(draw(draw(stream, _CREATING), mode)))
             if value < least:
                 child.mode[activity], least = mode, value

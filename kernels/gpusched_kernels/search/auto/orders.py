@@ -14,18 +14,34 @@ _WINDOWS_COMPARED = 4
 _SHORTEST_REACH = 20
 
 
+@inlined
+def scaled_down(run: AutoRun, amount: int, randoms: int) -> int:
+    """In a large project, a change in proportion to its size mostly undoes good packing."""
+    return amount >> below(randoms, run.halvings + 1)
+
+
 @kernel
 def order_by_urgency(
-    instance: Instance, child: Child, scratch: AutoScratch, backward: int, noise: int, stream: int
+    instance: Instance, child: Child, scratch: AutoScratch, backward: int, noise: int, greed: int, stream: int
 ) -> None:
-    """By the middle of each activity's latest interval, blurred by up to `noise` x the critical path."""
+    """By the middle of each activity's latest interval, blurred by up to `noise` x the critical path.
+
+    Heavy demands go up to `greed` x the critical path earlier, since light ones can fill the gaps that they leave.
+    """
     count = instance.activities
     critical_path_times(instance, child)
     blur = times(16 * child.start[count], noise)
+    heaviest = 1
+    for activity in range(count):
+        mode = child.mode[activity]
+        scratch.keys[activity] = weight = (instance.strain[mode] << 10) // (instance.span[mode] + 1)
+        heaviest = larger(heaviest, weight)
+    pull = times(16 * child.start[count], greed) * ONE // heaviest
     for activity in range(count):
         duration = instance.duration[child.mode[activity]]
         start = child.finish[activity] - duration if backward else child.start[activity]
-        scratch.keys[activity] = 16 * start + 8 * duration + below(draw(stream, activity), blur + 1)
+        key = 16 * start + 8 * duration + below(draw(stream, activity), blur + 1)
+        scratch.keys[activity] = key - times(scratch.keys[activity], pull)
     sort_by_keys(instance, child, scratch)
     repair(instance, child, scratch)
     if backward:
@@ -57,7 +73,8 @@ def cross(
     """Copies the father, and gives one window of his order the mother's sequence and modes."""
     count, father = instance.activities, child.father
     share = _SHORTEST_WINDOW + below(draw(stream, _WINDOWS_COMPARED), _LONGEST_WINDOW - _SHORTEST_WINDOW)
-    width = smaller(larger(times(count, share), 2), count)
+    width = scaled_down(run, times(count, share), draw(stream, _WINDOWS_COMPARED + 1))
+    width = smaller(larger(width, 2), count)
     first = _idlest_window(instance, run, father, width, stream)
 
     for place in range(count):

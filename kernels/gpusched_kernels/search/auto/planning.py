@@ -6,10 +6,10 @@ generations, and the shrinking from the clock.
 
 from gpusched_kernels.core.bits import larger, smaller
 from gpusched_kernels.core.jit import inlined, kernel
-from gpusched_kernels.core.random import ONE, times
+from gpusched_kernels.core.random import ONE, fraction, times
 from gpusched_kernels.search.auto import pools
 from gpusched_kernels.search.auto.records import AutoRun
-from gpusched_kernels.search.run import NO_LIMIT
+from gpusched_kernels.search.run import NO_LIMIT, stream_of
 
 _SMALLEST_POOL = 8
 _SHRINKAGE = ONE * 9 // 10
@@ -19,7 +19,12 @@ _PATIENCE = 60  # children without a gain, for each schedule of a pool, before a
 
 @inlined
 def is_seeding(run: AutoRun) -> bool:
-    return run.seeded < larger(_SEEDS * run.first_size, 2 * run.size)
+    """In a large project, fresh schedules from priority rules stay worth a share of the forward passes."""
+    if run.seeded < larger((_SEEDS + 2 * run.halvings) * run.first_size, 2 * run.size):
+        return True
+    return not run.generation & 1 and fraction(
+        stream_of(run, -1), 2
+    ) < run.halvings * run.halvings * run.halvings * (ONE >> 8)
 
 
 @inlined

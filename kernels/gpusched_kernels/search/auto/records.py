@@ -24,6 +24,7 @@ class AutoRun(Run):
 
     capacity: int = constant()
     appetite: int = constant()  # a pool of p schedules converges in about appetite x p ** 1.5 schedules
+    halvings: int = constant()  # by which a large project may scale a change down
 
     first_size: int = scalar()  # of each pool, at the last start
     wanted: int = scalar()  # its size now
