@@ -8,7 +8,7 @@ demo: .venv/installed
 	$(BIN)/gpusched demo --output demo.png --output demo.html
 
 test: .venv/installed-dev
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses=2 --dist=loadfile
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -5,12 +5,13 @@ from collections.abc import Iterable
 from statistics import fmean
 from typing import NamedTuple
 
-from experiments._tools import data_path, public_set, spread
+from experiments._tools import data_path, public_set
 from gpusched import InputError, Project
 from gpusched._generate import generate
 from gpusched._model.arrays import to_arrays
 from gpusched._model.windows import time_windows
 from gpusched._references import read_references
+from gpusched._study.instances import spread
 
 STAND_IN = "generated"
 

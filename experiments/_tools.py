@@ -10,12 +10,12 @@ import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from importlib.metadata import version
 from importlib.util import find_spec
-from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 import gpusched
 from gpusched import InputError, Project
+from gpusched._study.instances import spread
 
 Item = TypeVar("Item")
 
@@ -54,21 +54,6 @@ def data_path(data: Path | None, *names: str) -> Path:
 def public_set(data: Path | None, name: str, count: int | None = None) -> list[Project]:
     """The set in DIR/NAME.zip or DIR/NAME, or an even spread of `count` of its projects."""
     return spread(gpusched.read_many(data_path(data, f"{name}.zip", name)), count)
-
-
-def spread(items: Sequence[Item], count: int | None) -> list[Item]:
-    """An item from each of `count` equal stretches, since sets are ordered by their parameters.
-
-    The place in the stretch moves on by the golden ratio. A fixed stride can match a parameter's cycle: every
-    fiftieth instance of j120 has the same resource strength.
-    """
-    if count is None or count >= len(items):
-        return list(items)
-    edges = [stretch * len(items) // count for stretch in range(count + 1)]
-    return [
-        items[first + (end - first) * ((500 + 618 * stretch) % 1000) // 1000]
-        for stretch, (first, end) in enumerate(pairwise(edges))
-    ]
 
 
 def best_time(

@@ -85,7 +85,10 @@ def solve_many(
     else:
         limits = Limits.checked(chosen, schedules, time_limit)
     warm_starts = _warm_starts(projects, warm_start)
-    device = choose_backend(backend, threads, limits.rough_placements(projects) * len(seed_list))
+    counted_runs = len(projects) * len(seed_list) if limits.time_limit is None else 0
+    device = choose_backend(
+        backend, threads, limits.rough_placements(projects) * len(seed_list), counted_runs
+    )
     request = Request(chosen, parameters, limits, seed_list, device, progress or (lambda fraction: None))
 
     parts: list[list[Outcomes]] = [[] for _ in projects]

@@ -6,6 +6,7 @@ import pytest
 from experiments import _tools
 from experiments.__main__ import experiments, main
 from experiments._race_plot import mean_curve
+from gpusched._study.instances import spread
 
 
 @pytest.mark.parametrize("name", experiments())
@@ -31,10 +32,10 @@ def test_unknown_experiment_is_refused(capsys):
 
 
 def test_spread_covers_every_stretch_and_every_level_of_a_cycling_parameter():
-    chosen = _tools.spread(range(600), 12)
+    chosen = spread(range(600), 12)
     assert [index // 50 for index in chosen] == list(range(12))
     assert {index // 10 % 5 for index in chosen} == set(range(5))
-    assert _tools.spread(range(2), 3) == [0, 1]
+    assert spread(range(2), 3) == [0, 1]
 
 
 def test_race_curve_is_the_mean_of_the_best_so_far():

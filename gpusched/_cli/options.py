@@ -76,7 +76,10 @@ _SEARCH_OPTIONS = (
         help="Set a parameter of the algorithm. Repeatable.",
     ),
     click.option(
-        "--backend", metavar="B", default="auto", help="Where to search: cpu or auto. Default: auto."
+        "--backend",
+        metavar="B",
+        default="auto",
+        help="Where to search: cpu, cuda, cuda:N or auto. Default: auto.",
     ),
     click.option("--threads", metavar="T", type=int, help="Use T threads. Default: one per core."),
 )

@@ -11,8 +11,6 @@ import numpy as np
 from gpusched._algorithms import ALGORITHMS, Algorithm, require_fit
 from gpusched._algorithms.algorithm import EXACT_TIME_LIMIT, ExactParameters
 from gpusched._algorithms.parameters import Parameters
-from gpusched._arguments import one_of
-from gpusched._backends import BACKENDS
 from gpusched._errors import InputError
 from gpusched._exact.job import Job, Solver
 from gpusched._model.prepared import prepare
@@ -30,7 +28,7 @@ _HINT_SHARE = 0.25  # of the time limit, at most
 def exact_limits(algorithm: Algorithm, schedules: object, time_limit: object, backend: object) -> Limits:
     if schedules is not None:
         raise InputError(f"{algorithm.name} takes a time limit only, not a number of schedules")
-    if one_of("backend", backend, BACKENDS) == "cuda":
+    if str(backend).startswith("cuda"):
         raise InputError(f"{algorithm.name} runs on the CPU only; use the backend cpu or auto")
     return Limits.checked(algorithm, None, EXACT_TIME_LIMIT if time_limit is None else time_limit)
 

@@ -4,10 +4,10 @@ import glob
 import hashlib
 import json
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from gpusched._arguments import whole_number
 from gpusched._errors import InputError
@@ -17,6 +17,8 @@ from gpusched._model.project import Project
 from gpusched._references import Record, References, read_references
 from gpusched._study.document import Table, a_table, listed, text_of
 from gpusched._study.manifest import InstanceEntry
+
+Item = TypeVar("Item")
 
 INSTANCE_KEYS = ("instances", "sample", "capacities", "generate", "recipe", "references")
 
@@ -104,13 +106,13 @@ def located(text: str, folder: Path) -> Path:
     return path if "\\" not in text or path.exists() else located(text.replace("\\", "/"), folder)
 
 
-def spread(projects: list[Project], count: int | None) -> list[Project]:
+def spread(projects: Sequence[Item], count: int | None) -> list[Item]:
     """One from each of `count` equal stretches, since public sets are ordered by their parameters.
 
     The place in the stretch moves on by the golden ratio, as a fixed stride can match a parameter's cycle.
     """
     if count is None or count >= len(projects):
-        return projects
+        return list(projects)
     edges = [stretch * len(projects) // count for stretch in range(count + 1)]
     return [
         projects[first + (end - first) * ((500 + 618 * stretch) % 1000) // 1000]

@@ -12,7 +12,7 @@ from experiments.gpu_kernels import launch_shapes
 from gpusched_kernels.backends.cuda.kernels import decoding_kernel
 from tests.cuda.emulator import DEVICE
 
-KNOWN_DIVISIONS = {"auto": 1, "auto for investment": 2}  # misses that docs/gpu.md reports
+KNOWN_DIVISIONS = {"auto for investment": 2}  # misses that docs/gpu.md reports
 NEWEST = max(get_supported_ccs())
 every_kernel = pytest.mark.parametrize("kernel", tools.all_kernels(), ids=lambda kernel: kernel.name)
 

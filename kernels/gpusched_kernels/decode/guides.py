@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from gpusched_kernels.decode.records import LONGEST_SPAN, SPAN_UNIT
+from gpusched_kernels.decode.records import LONGEST_SPAN, PRICE_BITS, SPAN_UNIT
 
 _LARGEST_STRAIN, _LARGEST_OUTLAY = 2**20, 2**22
 # Few of the periods that one activity saves are saved at the end of the project.
@@ -50,12 +50,14 @@ def pack_guides(problem: Any) -> tuple[dict[str, Any], dict[str, int]]:
         / (1 + sum(problem.penalty.tolist()))
     )
     surplus = above_least(problem.consumption)
+    heft = share.sum(axis=1)
     fields = {
         "span": span,
         "strain": np.minimum(span * share.sum(axis=1) * leverage / 2**16, _LARGEST_STRAIN).astype(np.int64),
+        "heft": (heft * (2**16 - 1) / max(1, heft.max())).astype(np.int64),
         "outlay": (outlay * min(worth, _LARGEST_OUTLAY / (1 + outlay.max()))).astype(np.int64),
         "surplus": surplus.T,
-        "usual_surplus": 1 + surplus.sum(axis=0) // len(surplus),
+        "unit_price": (SPAN_UNIT << PRICE_BITS) // (1 + surplus.sum(axis=0) // len(surplus)),
     }
     return fields, {"mean_duration": mean_duration, "span_scale": span_scale}
 

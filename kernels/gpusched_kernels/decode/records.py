@@ -28,6 +28,7 @@ MAKESPAN, RESOURCE_TARDINESS, RESOURCE_INVESTMENT = range(3)
 WIDE, PACKED = -1, 0
 
 SPAN_UNIT, LONGEST_SPAN = 2**10, 2**17  # the mean duration, and the cap, in `guides`
+PRICE_BITS = 24  # binary places in the price of a unit of a budget
 
 ARC_GROUP = 3  # arcs handled at once
 NEXT_GROUP = ARC_GROUP  # the column after them
@@ -97,9 +98,10 @@ class Instance(Record, read_only=True):
     span_scale: int = constant()
     span: Vector = vector(np.int32, "modes")  # duration
     strain: Vector = vector(np.int32, "modes")  # duration x the shares of the capacities that it takes
+    heft: Vector = vector(np.uint16, "modes")  # those shares alone, as a fraction of the largest
     outlay: Vector = vector(np.int32, "modes")  # cost above the cheapest mode's, as the time that it is worth
     surplus: Matrix = matrix(np.int32, "budgets", "modes")  # consumption above the thriftiest mode's
-    usual_surplus: Vector = vector(np.int32, "budgets")
+    unit_price: Vector = vector(np.int64, "budgets")  # at which the usual surplus is worth a SPAN_UNIT
 
     # See `fields`.
     packed_demand: Matrix = matrix(np.uint32, "words", _modes_with_sentinel)

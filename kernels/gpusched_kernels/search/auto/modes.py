@@ -7,12 +7,11 @@ from gpusched_kernels.core.bits import larger, select, shift_right, smaller, tra
 from gpusched_kernels.core.jit import inlined, kernel
 from gpusched_kernels.core.random import ONE, below, draw, fraction, times
 from gpusched_kernels.decode.objective import consumed
-from gpusched_kernels.decode.records import SPAN_UNIT, Instance
+from gpusched_kernels.decode.records import PRICE_BITS, SPAN_UNIT, Instance
 from gpusched_kernels.search.auto.records import AutoRun, AutoScratch, Child
 
 _PRICE_ROUNDS = 100
-_PRICE_BITS = 24
-_PRICE_STEP = SPAN_UNIT * 3 // 2 << _PRICE_BITS  # at first, for the usual difference between two modes
+_FIRST_PACE, _SLOWING = ONE * 3 // 10, ONE * 97 // 100  # of the changes in price
 _REPAIR_ROUNDS, _REPAIR_SAMPLES = 30, 8
 _MUTATION_SAMPLES = 3
 _MUTATION_RATE = ONE * 7 // 10
@@ -57,7 +56,9 @@ def price_budgets(instance: Instance, run: AutoRun, scratch: AutoScratch) -> Non
         for mode in range(first, end):
             run.owner[mode], run.choice[run.choices] = activity, mode
             run.choices += end - first > 1
-    for turn in range(_PRICE_ROUNDS if instance.budgets else 0):
+    pace = _FIRST_PACE
+    for _ in range(_PRICE_ROUNDS if instance.budgets else 0):
+        pace = times(pace, _SLOWING)
         for budget in range(instance.budgets):
             scratch.over[budget] = -instance.budget[budget]
         for activity in range(instance.activities):
@@ -65,14 +66,14 @@ def price_budgets(instance: Instance, run: AutoRun, scratch: AutoScratch) -> Non
             for mode in range(instance.first_mode[activity], instance.first_mode[activity + 1]):
                 price = 0
                 for budget in range(instance.budgets):
-                    price += run.budget_price[budget] * instance.surplus[budget][mode] >> _PRICE_BITS
+                    price += run.budget_price[budget] * instance.surplus[budget][mode] >> PRICE_BITS
                 run.scarcity[mode] = price
                 value = price + _effort(instance, mode) + instance.outlay[mode]
                 best, least = select(value < least, mode, best), smaller(value, least)
             for budget in range(instance.budgets):
                 scratch.over[budget] += instance.consumption[budget][best]
         for budget in range(instance.budgets):
-            step = _PRICE_STEP // (instance.usual_surplus[budget] * (5 + turn))
+            step = times(instance.unit_price[budget], pace)
             run.budget_price[budget] = larger(
                 0, run.budget_price[budget] + (step if scratch.over[budget] > 0 else -step)
             )

@@ -31,17 +31,12 @@ def order_by_urgency(
     count = instance.activities
     critical_path_times(instance, child)
     blur = times(16 * child.start[count], noise)
-    heaviest = 1
-    for activity in range(count):
-        mode = child.mode[activity]
-        scratch.keys[activity] = weight = (instance.strain[mode] << 10) // (instance.span[mode] + 1)
-        heaviest = larger(heaviest, weight)
-    pull = times(16 * child.start[count], greed) * ONE // heaviest
+    pull = times(16 * child.start[count], greed)
     for activity in range(count):
         duration = instance.duration[child.mode[activity]]
         start = child.finish[activity] - duration if backward else child.start[activity]
         key = 16 * start + 8 * duration + below(draw(stream, activity), blur + 1)
-        scratch.keys[activity] = key - times(scratch.keys[activity], pull)
+        scratch.keys[activity] = key - times(pull, instance.heft[child.mode[activity]])
     sort_by_keys(instance, child, scratch)
     repair(instance, child, scratch)
     if backward:
