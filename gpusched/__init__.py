@@ -76,6 +76,8 @@ _MODULE_OF = {
 
 
 def __getattr__(name: str) -> Any:
+    if name in ("jax", "kernels"):
+        return import_module(f"gpusched.{name}")
     if name not in _MODULE_OF:
         raise AttributeError(f"module 'gpusched' has no attribute {name!r}")
     globals()[name] = getattr(import_module(f"gpusched.{_MODULE_OF[name]}"), name)
