@@ -58,7 +58,8 @@ def groups(lab: Lab) -> None:
         _require_agreement(runs)
         proven = (runs.status == "optimal").groupby(runs.solver).sum()
         tried = runs[runs.instance.isin(runs.instance[runs.solver == "mip"])]
-        seconds = tried.pivot(index="instance", columns="solver", values="seconds")
+        tried = tried.assign(to_proof=tried.seconds.where(tried.status == "optimal", float("inf")))
+        seconds = tried.pivot(index="instance", columns="solver", values="to_proof")
         rows.append(
             [
                 group.title,
@@ -76,7 +77,7 @@ def groups(lab: Lab) -> None:
             "bnb as published",
             "every rule",
             "mip (CPLEX)",
-            "published ends first",
+            "published proves first",
         ],
         rows,
     )
