@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from gpusched._algorithms.parameters import Task
+from gpusched._footprint import require_room
 from gpusched._model.arrays import Integers, ProjectArrays
 from gpusched._model.caching import per_project
 from gpusched._model.prepared import prepare
@@ -89,6 +90,8 @@ class SearchBatch:
         """
         instances = Store.concatenate([_packed(project, self.backend.simd) for project in self.projects])
         settings = _by_island(self.settings, self.backend.width)
+        if self.backend.name == "cpu":  # a GPU refuses for itself
+            require_room(self.search, self.projects, instances, settings, self.backend.width)
         for wave in self.backend.waves(self.search, instances, settings):
             self._offer_warm_starts(wave)
 
