@@ -9,11 +9,12 @@ from gpusched._errors import InputError
 from gpusched._model.arrays import Integers, ProjectArrays, owners, to_arrays
 from gpusched._model.checker import check
 from gpusched._model.claims import read_claim
+from gpusched._model.limits import MAX_PERIODS, OBJECTIVE_LIMIT
 from gpusched._model.project import Project
 from gpusched._model.result import Result
 from gpusched._outcomes import NO_SCHEDULE, Outcomes, Schedules
 
-_LATEST = 1_000_000
+_LATEST = 3 * MAX_PERIODS  # a backward pass adds floors and release times to the horizon
 _Row = tuple[Integers, Integers, Integers]  # one schedule's modes, interval counts and intervals
 
 
@@ -43,13 +44,19 @@ class WarmStart:
             )
         if (verdict.makespan or 0) > _LATEST:
             raise InputError(f"{project.name}: the warm start runs past period {_LATEST:,}")
+        objective = int(verdict.objective * to_arrays(project).cost_scale)
+        if objective >= OBJECTIVE_LIMIT:
+            raise InputError(
+                f"{project.name}: the warm start costs {verdict.objective:,}, which is too many digits to be "
+                "exact; start from a schedule with fewer idle periods"
+            )
         ordered = [claimed[activity.name] for activity in project.activities]
         row = (
             np.array([activity.mode - 1 for activity in ordered]),
             np.array([len(activity.intervals) for activity in ordered]),
             np.array([interval for activity in ordered for interval in activity.intervals]),
         )
-        return cls(project, _stack([row]), int(verdict.objective * to_arrays(project).cost_scale))
+        return cls(project, _stack([row]), objective)
 
     def hint(self, reduced: ProjectArrays) -> tuple[Integers, Integers, list[Integers]]:
         """Modes of `reduced`, with starts and the periods worked. A dropped mode gives way to a better."""

@@ -44,3 +44,22 @@ def test_a_start_that_breaks_a_rule_is_refused_with_the_rule():
         )
     with pytest.raises(gpusched.InputError, match="2 results for 1 projects"):
         gpusched.solve_many([project], warm_start=[None, None])
+
+
+def late_lift(penalty, finish):
+    crane = {"name": "crane", "kind": "renewable", "capacity": 1, "due": 0, "penalty": penalty}
+    lift = {"name": "lift", "modes": [{"duration": 1, "demands": {"crane": 1}}]}
+    project = {"objective": "resource-tardiness", "resources": [crane], "activities": [lift]}
+    start = {"activities": [{"name": "lift", "mode": 1, "intervals": [[finish - 1, finish]]}]}
+    return gpusched.solve(gpusched.Project.from_dict(project), warm_start=start)
+
+
+def test_a_start_may_end_as_late_as_a_backward_pass_can():
+    assert [step.objective for step in late_lift(1, 3_000_000).history] == [3_000_000, 1]
+    with pytest.raises(gpusched.InputError, match="runs past period 3,000,000"):
+        late_lift(1, 3_000_001)
+
+
+def test_a_start_whose_cost_would_overflow_is_refused():
+    with pytest.raises(gpusched.InputError, match="warm start costs 999,999,999,999,900"):
+        late_lift(999_999_999.9999, 1_000_000)
