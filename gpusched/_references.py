@@ -16,6 +16,8 @@ from gpusched._reference_files import Record, parse_records
 __all__ = ["Comparison", "Record", "References", "compare", "gap", "read_references"]
 
 _PSPLIB_SET = re.compile(r"j\d+(mm)?")
+_PUBLIC_SET = re.compile(r"j\d+(mm)?|[cmnr]\d+mm|mmlib.*|rg\d+|patterson")  # these list makespans
+_RECIPE = re.compile(r"-(planted|[sm]m-tardiness|investment)$")
 
 Finding = Literal["beats", "contradicts"]
 
@@ -36,14 +38,19 @@ class References:
     def of(self, project: Project) -> Record | None:
         """As `find`, with the project's modes to tell j30 from j30mm where the sets' names do not."""
         multi_mode = any(len(activity.modes) > 1 for activity in project.activities)
-        return self.find(project.set, project.name, multi_mode)
+        return self.find(project.set, project.name, multi_mode, project.objective)
 
-    def find(self, set_name: str | None, instance: str, multi_mode: bool | None = None) -> Record | None:
+    def find(
+        self, set_name: str | None, instance: str, multi_mode: bool | None = None, objective: str = "makespan"
+    ) -> Record | None:
         """The record with this set and instance, in any letter case.
 
-        If the file does not know the set, the instance's name alone decides, and must be unique.
+        If the file does not know the set, the instance's name alone decides, and must be unique. A recipe
+        keeps that name, so a cost is never compared with a record of a set that it may have been made from.
         """
         key, matches = _set_key(set_name), self._by_name.get(_folded(instance), [])
+        if objective != "makespan":
+            matches = [each for each in matches if not _may_be_source(_set_key(each.set), key)]
         if key and key in self._sets:
             own = [each for each in matches if _set_key(each.set) == key]
             matches = own or [each for each in matches if each.set is None]
@@ -83,6 +90,11 @@ def _folded(name: str) -> str:
 def _set_key(name: str | None) -> str:
     """PSPLIB's archives are called j30.sm and j30.mm, and the sets in them j30 and j30mm."""
     return re.sub(r"^([a-z]\d+)[._-]?(?:sm|(mm))$", r"\1\2", _folded(name or ""))
+
+
+def _may_be_source(listed: str, ours: str) -> bool:
+    """`apply_recipe` adds to a set's name, but files that it made can be in any folder."""
+    return listed != ours and bool(_PUBLIC_SET.fullmatch(listed) or _RECIPE.sub("", ours) == listed != "")
 
 
 def _has_modes(set_key: str) -> bool | None:

@@ -38,7 +38,7 @@ def describe_instances(
     """By `instance_id`. Gaps are to `baseline`: the reference value, or else the best that any run found."""
     entries = folder.manifest.instances
     records = [
-        references.find(each.set, each.instance)
+        references.find(each.set, each.instance, objective=each.objective)
         if references
         else Record(*each[:2], each.reference, each.reference if each.reference_is_optimal else None)
         for each in entries

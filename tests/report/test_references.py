@@ -1,8 +1,10 @@
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
-from gpusched import InputError, Project, solve_many
+from gpusched import InputError, Project, apply_recipe, solve_many
+from gpusched._generate.recipes import RECIPES
 from gpusched._references import Record, References, compare, gap, read_references
 from tests.cli.samples import shed
 
@@ -86,7 +88,25 @@ def test_a_multi_mode_list_is_not_for_its_single_mode_namesakes():
     references = References([record := Record("j30mm", "j301_1", 2)], "file")
     assert references.find("j30", "j301_1") is None
     assert references.find(None, "j301_1", multi_mode=False) is None
-    assert references.of(Project.from_dict(shed("j301_1"))) == record
+    assert references.of(Project.from_dict(shed("j301_1", "makespan"))) == record
+
+
+@pytest.mark.parametrize("ours", [None, "any folder", "j30mm-planted"])
+def test_a_cost_is_not_compared_with_a_public_makespan(ours):
+    project = replace(Project.from_dict(shed("j301_1")), set=ours)
+    public = [Record("j30", "j301_1", 1), Record("j30mm", "j301_1", 2), Record("MMLIB50", "j301_1", 3)]
+    for records in (public, public[1:2], public[2:]):
+        assert References(records, "file").of(project) is None
+    assert References([*public, own := Record("costs", "j301_1", 4)], "file").of(project) == own
+
+
+@pytest.mark.parametrize("recipe", RECIPES)
+def test_a_recipe_leaves_its_sources_record_behind(recipe):
+    source = replace(Project.from_dict(shed("a", "makespan")), set="mine")
+    made = apply_recipe(source, recipe)
+    assert References([Record("mine", "a", 1)], "file").of(made) is None
+    for listed in (made.set, None):
+        assert References([own := Record(listed, "a", 1)], "file").of(made) == own
 
 
 def test_gaps_and_findings():

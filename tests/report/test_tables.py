@@ -7,7 +7,7 @@ from scipy import stats
 
 from gpusched import InputError
 from gpusched._report import report
-from gpusched._study.manifest import Design
+from gpusched._study.manifest import Design, InstanceEntry
 from tests.report.sweeps import NONE, sweep_folder
 
 
@@ -143,3 +143,11 @@ def test_another_reference_matches_on_set_and_name(tmp_path):
     tables = report(folder, reference=best)
     assert tables["sets"][["set", "gap"]].values.tolist() == [["j30", 25], ["j30mm", -50]]
     assert tables["instances"].record.fillna("").tolist() == ["", "beats"]
+
+
+def test_a_public_makespan_is_no_reference_for_a_cost(tmp_path):
+    planted = [InstanceEntry("j16mm-planted", "j1610_1", "resource-tardiness", 1, "")]
+    folder = sweep_folder(tmp_path / "out", [[[202]]], instances=planted)
+    (best := tmp_path / "best.csv").write_text("set,instance,best_known\nj16mm,j1610_1,22\n")
+    with pytest.raises(InputError, match="lists none of the study's instances"):
+        report(folder, reference=best)
