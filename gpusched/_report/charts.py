@@ -133,6 +133,18 @@ def _draw_levels(ax: Axes, factor: str, levels: pandas.DataFrame, measure: str, 
     quieten(ax)
 
 
+def _log_axis(ax: Axes, unit: str) -> None:
+    """With a few short labels. Over a decade or two, matplotlib's own run into each other."""
+    from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator, NullFormatter
+
+    ax.set_xscale("log")
+    least, most = ax.get_xlim()
+    steps = (1, 2, 5) if most < 200 * least else (1,)
+    ax.xaxis.set_major_locator(MaxNLocator(4) if most < 5 * least else LogLocator(subs=steps, numticks=7))
+    ax.xaxis.set_major_formatter(EngFormatter(unit, sep=" " if unit else ""))
+    ax.xaxis.set_minor_formatter(NullFormatter())
+
+
 def _convergence(curves: pandas.DataFrame, settings: pandas.DataFrame) -> Chart:
     settings = settings[settings.setting_id.isin(curves.setting_id)]
     chosen = _telling(settings, len(_CURVE_COLOURS))
@@ -147,7 +159,7 @@ def _convergence(curves: pandas.DataFrame, settings: pandas.DataFrame) -> Chart:
             ax.plot(curve["at"], curve.gap, ":", color=colour, linewidth=1.2)
             (keys[label],) = ax.plot(whole["at"], whole.gap, color=colour, linewidth=1.5)
             ax.plot(curve["at"].tail(1), curve.gap.tail(1), "o", color=colour, markersize=4)
-        ax.set_xscale("log")
+        _log_axis(ax, unit="s" if axis == "seconds" else "")
         ax.set_xlabel(axis, fontsize=TEXT_SIZE)
         ax.grid(color=style.GRID)
         quieten(ax)

@@ -4,6 +4,7 @@ import shutil
 import subprocess
 from base64 import b64decode
 from html.parser import HTMLParser
+from itertools import pairwise
 from xml.etree import ElementTree
 
 import numpy as np
@@ -13,6 +14,7 @@ from click.testing import CliRunner
 
 from gpusched._cli import main
 from gpusched._report import report
+from gpusched._report.charts import _convergence
 from gpusched._report.latex import escaped
 from tests.report.sweeps import NONE, sweep_folder
 
@@ -109,3 +111,18 @@ def test_refusals(tmp_path, written):
         done = run(*arguments)
         assert done.exit_code == 2
         assert message in done.stderr
+
+
+@pytest.mark.parametrize("last", [16, 50, 300, 1500, 10**7])
+def test_convergence_labels_stay_apart(last):
+    points = [("schedules", 13), ("schedules", last), ("seconds", 13e-6), ("seconds", last * 1e-6)]
+    curves = pandas.DataFrame(points, columns=["axis", "at"]).assign(setting_id=0, gap=1.0, solved=100)
+    settings = pandas.DataFrame([{"setting_id": 0, "setting": "#0", "algorithm": "ga", "unsolved": 0}])
+    figure = _convergence(curves, settings).figure
+    figure.draw_without_rendering()
+    for ax in figure.axes:
+        least, most = ax.get_xlim()
+        labels = [it for it in ax.get_xticklabels(which="both") if least <= it.get_position()[0] <= most]
+        boxes = sorted(tuple(it.get_window_extent().intervalx) for it in labels if it.get_text())
+        assert len(boxes) >= 2
+        assert all(left[1] < right[0] for left, right in pairwise(boxes))
