@@ -23,6 +23,8 @@ def read_results(path: Path) -> list[Entry]:
     data = read_bytes(path)
     found: list[tuple[str, Any]] = []
     with naming(path):
+        if path.suffix.lower() in (".csv", ".xlsx") and b'"activities"' not in data:
+            raise InputError("results are read as JSON, not as a table; write them with --output FILE.json")
         for line, text in _json_values(decode_text(data)):
             value = load_json(text, line)
             if isinstance(value, list):

@@ -87,11 +87,13 @@ def _axis(makespan: int, width: int) -> str:
 
 
 def _bar(intervals: Sequence[tuple[int, int]], makespan: int, width: int) -> str:
-    busy, idle = "■·" if printable("■·") == "■·" else "#."
+    busy, idle, milestone = "■·◆" if printable("■·◆") == "■·◆" else "#.|"
     cells = [idle] * width
     for start, end in intervals:
         if start < end:
             first = start * width // makespan
             last = max(end * width // makespan, first + 1)
             cells[first:last] = busy * (last - first)
+        else:
+            cells[min(start * width // makespan, width - 1)] = milestone
     return "".join(cells)

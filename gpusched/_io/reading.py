@@ -35,10 +35,12 @@ def read(path: StrPath, capacities: Capacities | None = None, **table: Unpack[Ta
     leave out, and `encoding` names a CSV file's code page.
     """
     if os.path.isdir(_checked(path)):  # noqa: PTH112 (Path.is_dir raises where permission is lacking)
-        raise InputError(f"{path}: this is a folder; name one project in it, or use read_many")
+        raise InputError(f"{path}: this is a folder; name one project in it (in Python, read_many reads all)")
     first, *others = islice(scan(path, capacities, **table), 2)
     if others:
-        raise InputError(f"{path}: this archive holds several projects; name one project, or use read_many")
+        raise InputError(
+            f"{path}: this archive holds several projects; name one project (in Python, read_many reads all)"
+        )
     if isinstance(first, InputError):
         raise first
     return first

@@ -123,3 +123,11 @@ def test_swapped_arguments_are_explained(gpusched):
     run = gpusched("check", save("result.json", shed_result()), save("shed.json", shed()))
     assert run.exit_code == 2
     assert "this is a result, not a project" in run.stderr
+
+
+def test_a_schedule_table_is_told_from_a_result(gpusched):
+    Path("schedule.csv").write_text("activity,mode,start,finish\nwalls,2,1,3\n")
+    run = gpusched("check", save("shed.json", shed()), "schedule.csv")
+    assert run.exit_code == 2
+    assert "--output FILE.json" in run.stderr
+    assert gpusched("check", "shed.json", save("misnamed.csv", shed_result())).exit_code == 0

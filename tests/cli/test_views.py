@@ -72,6 +72,12 @@ def test_pauses_show_as_intervals_and_gaps(capsys, monkeypatch):
     assert "work 1 0 4 0-1 2-4 ■■■···■■■■■■" in words(capsys.readouterr().out)
 
 
+def test_a_milestone_shows_on_the_timeline(capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "100")
+    show((2, 2))
+    assert "work 1 2 2 ·····◆" in words(capsys.readouterr().out)
+
+
 @pytest.mark.parametrize("columns", [40, 60, 80, 200])
 @pytest.mark.parametrize("finish", [1, 29, 30, 31, 999, 900_000])
 def test_the_timeline_fits_the_terminal_and_hides_no_activity(capsys, monkeypatch, columns, finish):

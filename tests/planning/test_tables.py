@@ -186,3 +186,21 @@ def test_man_days_can_be_rounded_up_and_limited():
     assert staffings(12, 12, ",1", min_crew=2) == [(1, 12)]
     assert "--round-up" in faults("task,man-days\na,7", {"crew": 4}, min_crew=2)
     assert "--capacity crew=N" in faults("task,man-days\na,7")
+
+
+def test_a_crew_without_a_capacity_is_not_taken_for_a_misspelling():
+    message = faults("activity,duration,crew\na,1,4\n", {})
+    assert "--capacity crew=N" in message
+    assert "did you mean" not in message
+
+
+def test_links_by_number_ask_for_an_id_column():
+    assert faults(HEAD + "a,,1\nb,1,1\nc,2FS,1\n").count("add an 'id' column") == 2
+    assert "'id' column" not in faults(HEAD + "1,,1\n2,7,1\n")
+
+
+def test_a_crew_limit_without_man_days_gets_a_notice(caplog):
+    table("activity,man-days\na,4\n", {"crew": 4}, max_crew=2)
+    assert not caplog.text
+    table(CLEAN, SITE, max_crew=2)
+    assert "--max-crew change nothing" in caplog.text

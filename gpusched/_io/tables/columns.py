@@ -150,7 +150,9 @@ def account_for_others(
         elif 2 * len(numbers) < len(filled):
             findings.remark(sheet, None, column, "left out as text, though some of it is numbers")
         else:
-            known = [*spare_resources, *(role.replace("_", " ") for role in set(TASK_TITLES.values()))]
+            titles = (role.replace("_", " ") for role in set(TASK_TITLES.values()))
+            # 'crew' is a resource's name, not a misspelt 'min crew'.
+            known = [*spare_resources, *(it for it in titles if _bare(column) not in it.split()[1:])]
             option = f"--capacity {shlex.quote(' '.join(column.title.split()))}=N"
             cause = (
                 f"these numbers match no resource; give a capacity with {option} or in a 'resources' sheet, "

@@ -12,6 +12,7 @@ from gpusched._model.values import TIME_LAGS, shown
 
 _SEPARATOR = re.compile(r"([,;\n\uff0c\uff1b\u3001\u060c])")
 _LINK = re.compile(r" ?\(?(?P<type>FS|SS|FF|SF)? ?(?:[-+] ?(?P<lag>\d[\d.]*) ?[a-z%?]*)?\)?", re.IGNORECASE)
+_ROW_NUMBER = re.compile(rf"\d+{_LINK.pattern}", re.IGNORECASE)
 WHOLE_NUMBER = re.compile(r"(\d+)(?:[.,]0+)?")
 _SUGGESTIONS = 20  # each one searches all names
 _LONGEST_LINK = 300
@@ -41,6 +42,7 @@ class Directory:
         parts = (len(_SEPARATOR.split(name, _MOST_SEPARATORS)) for name in self._exact)
         self._most_parts = max(parts, default=1)
         self._suggestions_left = _SUGGESTIONS
+        self._numbered = bool(ids) or any(name.isdecimal() for name, _ in names)
 
     def __contains__(self, name: str) -> bool:
         return bool(self._matches(name))
@@ -103,6 +105,8 @@ class Directory:
         matches = self._matches(mention)
         if len(matches) > 1:
             raise CellError(f"{shown(mention)} could be any of {len(matches)} activities")
+        if not matches and not self._numbered and _ROW_NUMBER.fullmatch(mention):
+            raise CellError(f"unknown activity {shown(mention)}; to link by number, add an 'id' column")
         if not matches:
             self._suggestions_left -= 1
             hint = did_you_mean(mention[:_LONGEST_LINK], self._exact) if self._suggestions_left >= 0 else ""

@@ -71,6 +71,9 @@ class TaskTable:
         )
 
     def activities(self) -> list[dict[str, Any]]:
+        if "man_days" not in self._roles and (self._options.min_crew or self._options.max_crew):
+            cause = "--min-crew and --max-crew change nothing, since no column is titled 'man-days'"
+            self._findings.remark(self._sheet, None, None, cause)
         self._link()
         self._report_cycles()
         names = self._unique_names()
