@@ -18,7 +18,7 @@ from gpusched._io.tables.examples import IN_DAYS, IN_MAN_DAYS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-UNWRITTEN = {ROOT / "docs" / "benchmarks.md", ROOT / "docs" / "papers.md"}
+UNWRITTEN = {ROOT / "docs" / "benchmarks.md"}
 
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 LINK = re.compile(r"(?:\]\(|\b(?:src|href)=\")([^)\"\s]+)")
