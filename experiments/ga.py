@@ -85,7 +85,7 @@ def comparison(lab: Lab) -> None:
     for row in _rows(lab):
         study, projects = _design(lab, row)
         costs, exact = _costs(lab, row), _exact_runs(lab, row, projects)
-        ga, random, optima = costs[True, True], costs["random"], exact.objective[exact.status == "optimal"]
+        ga, random, optima = costs["ga"], costs["random"], exact.objective[exact.status == "optimal"]
         # As in the paper, the exact solver sets the baseline for the smallest projects alone.
         best = pandas.concat([ga, random], axis="columns").min(axis="columns").groupby("instance").min()
         best_known = pandas.concat([best, exact.objective], axis="columns").min(axis="columns")
@@ -124,8 +124,8 @@ def ablation(lab: Lab) -> None:
     switches = [(True, True), *ABLATIONS]
     seconds = pandas.DataFrame([_seconds(lab, row, switches) for row in _rows(lab)]).sum()
     rows = []
-    for place, (key, (title, dearer, faster)) in enumerate(ABLATIONS.items(), start=1):
-        rises = 100 * (costs[key] / costs[True, True] - 1)
+    for place, (title, dearer, faster) in enumerate(ABLATIONS.values(), start=1):
+        rises = 100 * (costs[title] / costs["ga"] - 1)
         speed = 100 * (seconds[0] / seconds[place] - 1)
         rows.append([title, int(rises.count()), beside(rises.mean(), dearer), beside(round(speed), faster)])
     print_table(["Against both local searches", "runs", "cost, +%", "speed, +%"], rows)
@@ -150,11 +150,10 @@ def _design(lab: Lab, row: Row) -> tuple[Study, list[Project]]:
 
 
 def _costs(lab: Lab, row: Row) -> pandas.DataFrame:
-    """By instance and seed, with a column for "random" and one for each (ls1, ls2)."""
+    """By instance and seed, with columns "ga", "random" and the ablations' titles."""
     runs = lab.sweep(f"ga-comparison/{row.label}", *_design(lab, row)).to_frame()
-    runs["variant"] = [
-        it.algorithm if it.algorithm == "random" else (it.ls1, it.ls2) for it in runs.itertuples()
-    ]
+    titles = {(True, True): "ga"} | {switches: title for switches, (title, _, _) in ABLATIONS.items()}
+    runs["variant"] = [titles.get((it.ls1, it.ls2), it.algorithm) for it in runs.itertuples()]
     return runs.pivot(index=["instance", "seed"], columns="variant", values="objective")
 
 
