@@ -4,12 +4,6 @@ channels:
   - conda-forge
 dependencies:
   - python>=3.11
-  - click>=8.2
-  - numba>=0.61
-  - numpy>=2.0
-  - pandas>=2.2
-  - platformdirs>=4
-  - rich>=13
   - pip
   - pip:
-      - --editable .
+      - --editable .  # pyproject.toml has the dependencies and their versions
