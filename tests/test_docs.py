@@ -18,7 +18,6 @@ from gpusched._io.tables.examples import IN_DAYS, IN_MAN_DAYS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-UNWRITTEN = {ROOT / "docs" / "benchmarks.md"}
 
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 LINK = re.compile(r"(?:\]\(|\b(?:src|href)=\")([^)\"\s]+)")
@@ -51,8 +50,7 @@ def broken_links(page):
         path, _, anchor = unquote(link).partition("#")
         target = (page.parent / path).resolve() if path else page
         if not target.exists():
-            if target not in UNWRITTEN:
-                yield link
+            yield link
         elif anchor and target.suffix == ".md" and anchor not in anchors(target):
             yield link
 

@@ -1,22 +1,23 @@
 """Each algorithm's name, parameters and reach. Importing this loads no kernels."""
 
-from importlib import import_module
-from pkgutil import iter_modules, resolve_name
+from pkgutil import resolve_name
 
 from gpusched._algorithms.algorithm import Algorithm
+from gpusched._algorithms.auto import AUTO
+from gpusched._algorithms.bnb import BNB
+from gpusched._algorithms.cpsat import CPSAT
+from gpusched._algorithms.dual_pso import DUAL_PSO
+from gpusched._algorithms.ga import GA
+from gpusched._algorithms.mip import MIP
+from gpusched._algorithms.modified_pso import MODIFIED_PSO
 from gpusched._algorithms.outside import find_outside, outside_names
+from gpusched._algorithms.random import RANDOM
 from gpusched._errors import InputError, did_you_mean
 from gpusched._model.project import Project
 
 __all__ = ["ALGORITHMS", "Algorithm", "find_algorithm", "require_fit"]
 
-# Every algorithm that a module of this package defines.
-ALGORITHMS = {
-    value.name: value
-    for module in iter_modules(__path__, f"{__name__}.")
-    for value in vars(import_module(module.name)).values()
-    if isinstance(value, Algorithm)
-}
+ALGORITHMS = {each.name: each for each in (AUTO, DUAL_PSO, MODIFIED_PSO, GA, RANDOM, BNB, CPSAT, MIP)}
 
 
 def find_algorithm(name: str) -> Algorithm:
@@ -30,9 +31,9 @@ def find_algorithm(name: str) -> Algorithm:
 def require_fit(algorithm: Algorithm, project: Project) -> None:
     if project.objective not in algorithm.objectives:
         fitting = [other.name for other in ALGORITHMS.values() if project.objective in other.objectives]
-        advice = f"use {', '.join(fitting)}" if fitting else "no algorithm of this version does"
         raise InputError(
-            f"{project.name}: {algorithm.name} does not solve {project.objective} projects; {advice}"
+            f"{project.name}: {algorithm.name} does not solve {project.objective} projects; "
+            f"use {', '.join(fitting)}"
         )
     if algorithm.admission:
         resolve_name(algorithm.admission)(project)

@@ -42,7 +42,7 @@ def lower_bounds(arrays: ProjectArrays) -> Bounds:
 
 
 def _pooled_bound(arrays: ProjectArrays, windows: Windows) -> int:
-    """Any weighted sum of resources is a resource too, and modes that spare one of them cannot all spare it."""
+    """A weighted sum of resources is a resource too, and it binds where each mode spares only a part."""
     weights = _POOLING_UNIT // np.maximum(arrays.capacity, 1)
     if len(arrays.duration) == len(arrays.due) or np.count_nonzero(weights) < 2:
         return 0

@@ -108,3 +108,15 @@ def test_the_search_itself_takes_in_a_warm_start(objective, monkeypatch):
     cold = gpusched.solve_many(batch, schedules=1)
     assert all(warm.objective <= before.objective for warm, before in zip(resumed, earlier, strict=True))
     assert any(warm.objective < other.objective for warm, other in zip(resumed, cold, strict=True))
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_no_activity_of_a_result_could_start_a_period_sooner(objective):
+    batch = hard_projects(8, objective, activities=25, zero_durations=0, budgets=0)
+    for project, result in zip(batch, gpusched.solve_many(batch, schedules=800), strict=True):
+        plan = result.to_dict()["activities"]
+        for activity in plan:
+            ((start, finish),) = own = activity["intervals"]
+            activity["intervals"] = [[start - 1, finish - 1]]
+            assert start == 0 or check(project, {"activities": plan}).violations
+            activity["intervals"] = own

@@ -194,5 +194,8 @@ def test_primitives_on_the_device_equal_their_python_twins(cupy):
 def test_arguments_of_another_type_are_refused_not_misread(cupy):
     from gpusched_kernels.backends.cuda.kernels import TRIAL, Trial
 
-    with pytest.raises((TypeError, RuntimeError)):
-        launch(DEVICE, TRIAL, 1, 1, 0, Trial(cupy.zeros(1, "int32")))
+    wrong = cupy.zeros(2, "int32")
+    # numba-cuda can trip over a missing attribute while it looks for a conversion, which refuses as well.
+    with pytest.raises((TypeError, RuntimeError, AttributeError)):
+        launch(DEVICE, TRIAL, 1, 1, 0, Trial(wrong))
+    assert not wrong.get().any()

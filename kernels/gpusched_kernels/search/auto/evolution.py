@@ -5,14 +5,13 @@ from gpusched_kernels.core.jit import inlined, kernel
 from gpusched_kernels.core.random import ONE, draw, fraction, times
 from gpusched_kernels.core.team import barrier, mine, thread_index
 from gpusched_kernels.decode.network import reset_sentinel
-from gpusched_kernels.decode.order import repair, sort_by_keys
 from gpusched_kernels.decode.population import PARALLEL, SERIAL, generate_schedules
 from gpusched_kernels.decode.records import MAKESPAN, Instance
 from gpusched_kernels.search.auto import pools
 from gpusched_kernels.search.auto.fitting import decode_fitting_modes
 from gpusched_kernels.search.auto.modes import create_modes, price_budgets, vary_modes
-from gpusched_kernels.search.auto.orders import cross, order_by_urgency, scaled_down, shift
-from gpusched_kernels.search.auto.passes import finish_pass, set_floors
+from gpusched_kernels.search.auto.orders import cross, order_by_start, order_by_urgency, scaled_down, shift
+from gpusched_kernels.search.auto.passes import finish_pass, justify_if_best, set_floors
 from gpusched_kernels.search.auto.planning import is_seeding, plan
 from gpusched_kernels.search.auto.records import AutoRun, AutoScratch, Breeders, Child
 from gpusched_kernels.search.run import Search, active, allowance, own_scratch, stream_of
@@ -47,12 +46,8 @@ def _scheme(instance: Instance, run: AutoRun) -> int:
 
 @kernel
 def create(breeders: Breeders, index: int) -> None:
-    instance, run, child, scratch = (
-        breeders.instance,
-        breeders.run,
-        breeders.members[index],
-        own_scratch(breeders),
-    )
+    instance, run, child = breeders.instance, breeders.run, breeders.members[index]
+    scratch = own_scratch(breeders)
     stream = stream_of(run, index)
     boldness = fraction(stream, 0) if run.schedules + index > 0 else 0  # the very first is the plain rule
     greed = times(times(boldness, fraction(stream, 1)), _GREED)
@@ -78,31 +73,19 @@ def create(breeders: Breeders, index: int) -> None:
 @kernel
 def adopt(breeders: Breeders, index: int) -> None:
     """A serial forward pass in order of start gives the immigrant's schedule, or a better one."""
-    instance, run, child, scratch = (
-        breeders.instance,
-        breeders.run,
-        breeders.members[index],
-        own_scratch(breeders),
-    )
+    instance, run, child = breeders.instance, breeders.run, breeders.members[index]
     child.father = -1
     reset_sentinel(instance, child)
     for activity in range(instance.activities):
-        child.mode[activity], scratch.keys[activity] = (
-            run.immigrant_mode[activity],
-            run.immigrant_start[activity],
-        )
-    sort_by_keys(instance, child, scratch)
-    repair(instance, child, scratch)
+        child.mode[activity] = run.immigrant_mode[activity]
+        child.start[activity] = run.immigrant_start[activity]
+    order_by_start(instance, child, own_scratch(breeders))
 
 
 @kernel
 def breed(breeders: Breeders, index: int) -> None:
-    instance, run, child, scratch = (
-        breeders.instance,
-        breeders.run,
-        breeders.members[index],
-        own_scratch(breeders),
-    )
+    instance, run, child = breeders.instance, breeders.run, breeders.members[index]
+    scratch = own_scratch(breeders)
     stream, backward = stream_of(run, index), run.generation & 1
     child.father = pools.any_parent(run, backward, draw(stream, _FATHER))
     cross(
@@ -179,6 +162,8 @@ def generation(breeders: Breeders) -> None:
     for index in mine(count):
         if members[index].slot >= 0 and run.source[members[index].slot] == index:
             pools.store(instance, run, members[index], own_scratch(breeders))
+        if backward:
+            justify_if_best(instance, run, members[index], own_scratch(breeders))
 
 
 SEARCH = Search("auto", AutoRun, Child, AutoScratch, generation)

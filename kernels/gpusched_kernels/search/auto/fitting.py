@@ -1,8 +1,9 @@
 """A serial pass that may change an activity's mode as it places it, to suit the capacity that is free."""
 
+from gpusched_kernels.core.bits import larger
 from gpusched_kernels.core.jit import inlined, kernel
 from gpusched_kernels.decode import profile
-from gpusched_kernels.decode.network import earliest_in_pass
+from gpusched_kernels.decode.network import arcs_into, largest_among
 from gpusched_kernels.decode.records import Instance
 from gpusched_kernels.search.auto.modes import excess_after, switch, tally
 from gpusched_kernels.search.auto.records import AutoRun, AutoScratch, Child
@@ -19,20 +20,22 @@ def decode_fitting_modes(
 ) -> None:
     """Takes another mode that the budgets allow if it ends sooner, or as soon at a lower price.
 
-    Each other mode that is placed on trial counts as an extra placement, up to `allowance`.
+    Each other mode that is placed on trial counts as an extra placement, up to `allowance`. It is for
+    makespan, whose backward passes have no floors.
     """
     profile.clear(instance, scratch)
     tally(instance, child, scratch)
     for place in range(instance.activities):
         activity = child.order[place]
         given = chosen = child.mode[activity]
-        floor = earliest_in_pass(instance, child, activity, given, backward)
+        cleared = largest_among(arcs_into(instance, backward), activity, child.finish)
+        start = cleared if backward else larger(cleared, instance.release[given])
         finish = (
-            profile.earliest_fit(instance.form, instance, scratch, given, floor) + instance.duration[given]
+            profile.earliest_fit(instance.form, instance, scratch, given, start) + instance.duration[given]
         )
         for mode in range(instance.first_mode[activity], instance.first_mode[activity + 1]):
             to_beat = finish + (_price(instance, run, mode) < _price(instance, run, chosen))
-            start = floor if backward or instance.release[mode] <= floor else instance.release[mode]
+            start = cleared if backward else larger(cleared, instance.release[mode])
             if (
                 (mode == given)
                 | (start + instance.duration[mode] >= to_beat)

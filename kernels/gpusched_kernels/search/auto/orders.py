@@ -26,7 +26,7 @@ def order_by_urgency(
 ) -> None:
     """By the middle of each activity's latest interval, blurred by up to `noise` x the critical path.
 
-    Heavy demands go up to `greed` x the critical path earlier, since light ones can fill the gaps that they leave.
+    Heavy demands go up to `greed` x the critical path earlier, since light ones can fill the gaps.
     """
     count = instance.activities
     critical_path_times(instance, child)
@@ -45,6 +45,14 @@ def order_by_urgency(
                 child.order[count - 1 - place],
                 child.order[place],
             )
+
+
+@kernel
+def order_by_start(instance: Instance, child: Child, scratch: AutoScratch) -> None:
+    for activity in range(instance.activities):
+        scratch.keys[activity] = child.start[activity]
+    sort_by_keys(instance, child, scratch)
+    repair(instance, child, scratch)
 
 
 @inlined

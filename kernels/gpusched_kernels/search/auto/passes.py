@@ -3,9 +3,12 @@
 from gpusched_kernels.core.bits import larger, select, smaller
 from gpusched_kernels.core.jit import inlined, kernel
 from gpusched_kernels.core.random import ONE, below, draw, fraction
-from gpusched_kernels.decode.objective import score, uses
+from gpusched_kernels.decode.objective import outranks, score, uses
 from gpusched_kernels.decode.records import MAKESPAN, Instance
+from gpusched_kernels.decode.serial import decode_serial
+from gpusched_kernels.search.auto.orders import order_by_start
 from gpusched_kernels.search.auto.records import AutoRun, AutoScratch, Child
+from gpusched_kernels.search.run import allowance
 
 _CLOSING_MUTATION_RATE = ONE // 5
 
@@ -50,3 +53,14 @@ def finish_pass(instance: Instance, child: Child, backward: int) -> None:
             child.finish[activity] = length - child.start[activity]
             child.start[activity] = length - child.ends[activity]
     score(instance, child)
+
+
+@kernel
+def justify_if_best(instance: Instance, run: AutoRun, child: Child, scratch: AutoScratch) -> None:
+    """A backward pass leaves activities needlessly late, so a new best gets a forward pass too."""
+    is_best = outranks(child.excess, child.objective, run.best_excess, run.best_objective)
+    if is_best and child.extra_placements + instance.activities <= allowance(instance, run):
+        order_by_start(instance, child, scratch)
+        decode_serial(instance, child, scratch, 0)
+        score(instance, child)
+        child.extra_placements += instance.activities
