@@ -20,6 +20,7 @@ from gpusched_kernels.decode.rows import Rows, decode_rows
 
 _ROWS_PER_TASK = 8 * LANES
 _WORK_PER_THREAD = 50_000  # rows x activities; starting a thread for less costs more than it gains
+_BRIEF_WORK = 5_000_000  # on each thread
 _RECORDS = {False: (Individual, Scratch), True: (PiecePlan, SerialScratch)}  # by whether it is investment
 
 
@@ -80,8 +81,9 @@ class RowDecoder:
                 self._instance, *(store.blank().buffers for store in self._templates), rows, scheme, signals
             )
 
-        if orders.size < 2 * _WORK_PER_THREAD:
+        threads = max(1, min(threads, orders.size // _WORK_PER_THREAD))
+        if threads == 1 and orders.size < _BRIEF_WORK:
             work(0, new_signals())
         else:
-            run_on_threads(work, min(threads, orders.size // _WORK_PER_THREAD))
+            run_on_threads(work, threads, brief=orders.size < _BRIEF_WORK * threads)
         return rows

@@ -5,6 +5,7 @@ import os
 import sys
 import threading
 import time
+from _thread import start_new_thread
 from collections.abc import Callable
 from typing import Any
 
@@ -75,11 +76,15 @@ def usable_cores() -> int:
 
 
 def run_on_threads(
-    work: Callable[[int, Signals], object], threads: int, watch: Callable[[], None] = lambda: None
+    work: Callable[[int, Signals], object],
+    threads: int,
+    watch: Callable[[], None] = lambda: None,
+    brief: bool = False,
 ) -> None:
     """Calls `work(thread, signals)` on new threads, and `watch` on this one now and then until they end.
 
-    Ctrl-C, or an error on any thread, tells the others to stop and is raised once they have.
+    Ctrl-C, or an error on any thread, tells the others to stop and is raised once they have. If the work is
+    `brief`, this thread takes a share instead of watching, and Ctrl-C waits for the end.
     """
     signals, errors = new_signals(), []
     ended = [threading.Event() for _ in range(threads)]
@@ -95,9 +100,12 @@ def run_on_threads(
 
     started = []
     try:
-        for thread, end in enumerate(ended):
-            threading.Thread(target=guarded, args=(thread,), daemon=True).start()
-            started.append(end)
+        for thread in range(brief, threads):
+            # Thread.start sleeps until the thread runs, and the system then tends to put both on one core.
+            start_new_thread(guarded, (thread,))
+            started.append(ended[thread])
+        if brief:
+            guarded(0)
         for end in started:
             while not end.wait(_WATCH_SECONDS):
                 watch()
