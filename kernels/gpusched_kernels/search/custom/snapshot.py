@@ -91,7 +91,7 @@ class Snapshot:
             for name in (it.argval for it in dis.get_instructions(each) if it.opname == "LOAD_GLOBAL"):
                 if name in function.__globals__:
                     scope.setdefault(name, self.take(function.__globals__[name], name, attributes))
-                elif name not in function.__builtins__:  # type: ignore[attr-defined]
+                elif name not in function.__builtins__:  # type: ignore[attr-defined, unused-ignore]
                     raise UnusableError(f"{function.__name__} uses {name}, which is not defined yet")
         cells = tuple(
             CellType(self.take(cell.cell_contents, name, attributes))
