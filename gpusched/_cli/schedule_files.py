@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from gpusched._cli.outputs import json_array, json_lines
-from gpusched._io.schedule_tables import schedule_rows, summary_rows, usage_rows
 from gpusched._model.calendar import Calendar
 from gpusched._model.errors import InputError
 from gpusched._model.project import Project
@@ -42,6 +41,7 @@ def render(runs: Sequence[Run], calendar: Calendar | None, suffix: str) -> bytes
     from gpusched._charts.page import page
     from gpusched._charts.svg import svg_file
     from gpusched._io.msproject import writer as msproject
+    from gpusched._io.schedule_tables import schedule_rows, summary_rows, usage_rows
     from gpusched._io.tables import csv_file, workbook
 
     if suffix in (".json", ".jsonl"):

@@ -59,7 +59,7 @@ def run(*arguments, setup="", stdout=subprocess.PIPE):
     process = subprocess.run(command, stdout=stdout, stderr=subprocess.PIPE, text=True, timeout=300)
     lines = process.stderr.splitlines()
     timings = [line for line in lines if line.startswith("import time:")]
-    process.imported = {line.split("|")[-1].strip().split(".")[0] for line in timings}
+    process.imported = {line.split("|")[-1].strip() for line in timings}
     process.messages = [line for line in lines if not line.startswith(("import time:", "Compiling"))]
     return process
 
@@ -69,7 +69,7 @@ def test_help_imports_nothing_heavy(arguments):
     process = run(*arguments.split())
     assert process.returncode == 0
     assert "click" in process.imported
-    assert not process.imported & {"numpy", "numba", "pandas"}
+    assert not process.imported & {"numpy", "numba", "pandas", "gpusched._io"}
 
 
 def test_solving_does_not_import_pandas():
