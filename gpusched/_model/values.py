@@ -125,6 +125,11 @@ def as_whole(value: object, key: str, most: int, least: int = 0) -> int:
     return int(number)
 
 
+def given(item: Mapping[str, Any], key: str, default: object) -> Any:
+    value = item.get(key)
+    return default if value is None else value
+
+
 def optional_whole(item: Mapping[str, Any], key: str, most: int) -> int | None:
     value = item.get(key)
     return None if value is None else as_whole(value, key, most)
