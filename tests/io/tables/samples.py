@@ -9,6 +9,7 @@ from gpusched._model.checker import check
 from gpusched._model.result import ScheduledActivity
 
 ODD_NAMES = ["=1+1", "$5 or $6^", "<b>&amp;</b>", "Опалубка", "a, b", "@home"]
+MARCH = "2027-03-01"  # a Monday
 
 
 def table(text, capacities=None, encoding_on_disk="utf-8", **options):
@@ -36,6 +37,18 @@ def book(edit=lambda _: None, **sheets):
 
 def cells_of(path, sheet):
     return list(openpyxl.load_workbook(io.BytesIO(Path(path).read_bytes()))[sheet].iter_rows())
+
+
+def by_name(project):
+    return {activity.name: activity for activity in project.activities}
+
+
+def modes(project):
+    return {it.name: [(mode.duration, dict(mode.demands)) for mode in it.modes] for it in project.activities}
+
+
+def capacities(project):
+    return {resource.name: resource.capacity for resource in project.resources}
 
 
 def links(project):
