@@ -13,7 +13,7 @@ _WORK_LIMIT = 3_000_000  # in absences looked at; after that they are left out, 
 _Calendar = tuple[list[int], list[int], list[int]]  # starts, ends and amounts
 
 
-class Room:
+class EarliestFits:
     def __init__(self, arrays: ProjectArrays) -> None:
         absences, self._preemptive = arrays.absences, arrays.preemptive
         self._modes = [range(*ends) for ends in pairwise(arrays.first_mode.tolist())]

@@ -8,7 +8,7 @@ from gpusched._model.arrays import NEVER, Integers, ProjectArrays, least, lists_
 from gpusched._model.conflicts import Conflict
 from gpusched._model.events import EventNetwork, Paths, mirrored_path
 from gpusched._model.network import longest_paths
-from gpusched._model.room import Room
+from gpusched._model.room import EarliestFits
 
 
 class Windows(NamedTuple):
@@ -65,14 +65,14 @@ def _tails(arrays: ProjectArrays) -> list[int]:
 
 
 def _windows_by_events(arrays: ProjectArrays) -> Windows:
-    room, zeros = Room(arrays), np.zeros_like(arrays.due)
+    fits, zeros = EarliestFits(arrays), np.zeros_like(arrays.due)
     tails = EventNetwork(arrays, mirrored=True).earliest(zeros)
     if tails.cycle:
         at_once = np.zeros_like(arrays.duration)
         return Windows(at_once, at_once, zeros, 0, Conflict.of_cycle(mirrored_path(tails.cycle)))
-    heads = EventNetwork(arrays).earliest(zeros, room.for_activity)
+    heads = EventNetwork(arrays).earliest(zeros, fits.for_activity)
     by_mode = [
-        room.for_mode(mode, *heads.time[2 * activity : 2 * activity + 2])
+        fits.for_mode(mode, *heads.time[2 * activity : 2 * activity + 2])
         for mode, activity in enumerate(owners(arrays.first_mode).tolist())
     ]
     start, finish = np.minimum(np.array(by_mode, np.int64), NEVER).T

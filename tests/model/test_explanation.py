@@ -9,7 +9,7 @@ import pytest
 from gpusched import InputError, explain
 from gpusched._model.checker import check
 from gpusched._model.explanation.floats import floats_pushing
-from gpusched._model.explanation.room import Room
+from gpusched._model.explanation.room import ScheduleRoom
 from tests.model.build import job, project_of, renewable, result_of
 from tests.projects import VARIANTS
 
@@ -104,7 +104,9 @@ def test_every_slip_within_the_float_is_harmless_and_none_alone_beyond_it(object
     pushes = 0
     for result in results(objective, preemptive, 60):
         why = explain(result)
-        pushing = dict(zip(why, floats_pushing(Room(result._project, result.activities)), strict=True))
+        pushing = dict(
+            zip(why, floats_pushing(ScheduleRoom(result._project, result.activities)), strict=True)
+        )
         for slip in range(1, max(pushing.values()) + 1):
             assert is_harmless(result, {name: min(slip, most) for name, most in pushing.items()})
         for name, own in why.items():

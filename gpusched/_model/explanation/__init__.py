@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from gpusched._model.errors import InputError
 from gpusched._model.explanation.floats import floats_of
-from gpusched._model.explanation.room import Room
+from gpusched._model.explanation.room import ScheduleRoom
 from gpusched._model.explanation.waits import Wait, waits_of
 from gpusched._model.origin import Origin
 from gpusched._model.project import Project
@@ -29,7 +29,7 @@ def explanations(project: Project, schedule: Sequence[ScheduledActivity]) -> dic
     """The schedule is a valid one, or empty."""
     if not schedule:
         return {}
-    room = Room(project, schedule)
+    room = ScheduleRoom(project, schedule)
     floats, waits = floats_of(room), waits_of(room)
     chain = _critical_chain(room, floats, waits)
     why = {name: Explanation(floats[job], job in chain, waits[job]) for name, job in room.index_of.items()}
@@ -55,7 +55,7 @@ def _in_plan(name: str, why: dict[str, Explanation], origin: Origin) -> tuple[Wa
     return tuple(dict.fromkeys(waits))
 
 
-def _critical_chain(room: Room, floats: list[int], waits: list[tuple[Wait, ...]]) -> set[int]:
+def _critical_chain(room: ScheduleRoom, floats: list[int], waits: list[tuple[Wait, ...]]) -> set[int]:
     """From the activities that end at their limit, back through all without float that they wait for."""
     chain = {job for job, leeway in enumerate(room.leeway) if not leeway}
     if origin := room.project._origin:  # its progress pins some activities, but nothing need hang on those

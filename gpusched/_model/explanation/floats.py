@@ -11,17 +11,17 @@ from heapq import heapify, heappop, heappush
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from gpusched._model.explanation.room import Gap, Load, Piece, Room
+from gpusched._model.explanation.room import Gap, Load, Piece, ScheduleRoom
 
 _FIXED = -1  # in place of a job: the project's end, or a time of lower capacity
 
 
-def floats_of(room: Room) -> list[int]:
+def floats_of(room: ScheduleRoom) -> list[int]:
     # Spare units are handed to one activity, though any one of several could use them.
     return list(map(max, floats_pushing(room), floats_alone(room)))
 
 
-def floats_pushing(room: Room) -> list[int]:
+def floats_pushing(room: ScheduleRoom) -> list[int]:
     """By job, how far it can slip if those after it make way. All can do so at once."""
     leeway, hand_overs = _hand_overs(room)
     return _shortest_paths(leeway, [*room.gaps, *hand_overs])
@@ -43,7 +43,7 @@ def _shortest_paths(leeway: list[int], gaps: Iterable[Gap]) -> list[int]:
     return floats
 
 
-def floats_alone(room: Room) -> list[int]:
+def floats_alone(room: ScheduleRoom) -> list[int]:
     """By job, how far it can slip while all others stay."""
     floats = list(room.leeway)
     for before, _, slack, _ in room.gaps:
@@ -95,7 +95,7 @@ class _Pool:
         heappush(self._busy, (-piece.start, _Lot(piece.start + slip, piece.start, piece.job, piece.units)))
 
 
-def _hand_overs(room: Room) -> tuple[list[int], list[Gap]]:
+def _hand_overs(room: ScheduleRoom) -> tuple[list[int], list[Gap]]:
     """The leeway that calendars leave, and the hand-overs. The last activity to finish chooses first."""
     needs: list[tuple[Piece, _Pool]] = []
     for load in room.loads:

@@ -70,7 +70,7 @@ class Load:
         return bisect_right(self.times, period) - 1
 
 
-class Room:
+class ScheduleRoom:
     """A job is an index into the project's activities."""
 
     def __init__(self, project: Project, schedule: Sequence[ScheduledActivity]) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Literal, NamedTuple
 
-from gpusched._model.explanation.room import Load, Room
+from gpusched._model.explanation.room import Load, ScheduleRoom
 
 Kind = Literal[
     "start", "link", "maximum lag", "release", "ready", "due", "resource", "calendar", "as of", "begun"
@@ -23,7 +23,7 @@ class Wait(NamedTuple):
         return (self.on,) if self.kind in ("link", "maximum lag") else self.held_by
 
 
-def waits_of(room: Room) -> list[tuple[Wait, ...]]:
+def waits_of(room: ScheduleRoom) -> list[tuple[Wait, ...]]:
     waits: list[list[Wait]] = [[] for _ in room.starts]
     shortages = (each for load in room.loads for each in _shortages(room, load))
     # Two activities may have several links.
@@ -32,14 +32,14 @@ def waits_of(room: Room) -> list[tuple[Wait, ...]]:
     return list(map(tuple, waits))
 
 
-def _links(room: Room) -> Iterator[tuple[int, Wait]]:
+def _links(room: ScheduleRoom) -> Iterator[tuple[int, Wait]]:
     for before, job, slack, is_maximum in room.gaps:
         if not slack:
             other = room.project.activities[before].name
             yield job, Wait("maximum lag" if is_maximum else "link", room.starts[job], other)
 
 
-def _dates(room: Room) -> Iterator[tuple[int, Wait]]:
+def _dates(room: ScheduleRoom) -> Iterator[tuple[int, Wait]]:
     for job, (activity, start) in enumerate(zip(room.project.activities, room.starts, strict=True)):
         if start == activity.release:
             yield job, Wait("release" if start else "start", start)
@@ -47,7 +47,7 @@ def _dates(room: Room) -> Iterator[tuple[int, Wait]]:
             yield job, Wait("due", start)
 
 
-def _shortages(room: Room, load: Load) -> Iterator[tuple[int, Wait]]:
+def _shortages(room: ScheduleRoom, load: Load) -> Iterator[tuple[int, Wait]]:
     name = load.resource.name
 
     @cache
