@@ -7,11 +7,12 @@ from typing import Any
 from gpusched._io.document import Document
 from gpusched._io.plans.notices import listed
 from gpusched._io.tables import side_sheets
-from gpusched._io.tables.columns import account_for_others, assign_columns
+from gpusched._io.tables.columns import assign_columns
 from gpusched._io.tables.dates import Dates
 from gpusched._io.tables.details import COSTS
 from gpusched._io.tables.headers import TASK_TITLES, folded
 from gpusched._io.tables.layout import SIDES, Layout, layout_of
+from gpusched._io.tables.leftovers import account_for_others
 from gpusched._io.tables.roster import Roster
 from gpusched._io.tables.settings import read_settings, start_above
 from gpusched._io.tables.sheet import Findings, Sheet

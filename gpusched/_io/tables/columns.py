@@ -1,7 +1,6 @@
-"""Gives every column of a task table a meaning, or says why it has none."""
+"""Gives the columns of a task table their meanings."""
 
 import re
-import shlex
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -10,7 +9,7 @@ from typing import NamedTuple, NoReturn
 
 from gpusched._io.tables import cells, times
 from gpusched._io.tables.dates import is_date, lacks_year
-from gpusched._io.tables.headers import BOOKKEEPING, folded, without_unit
+from gpusched._io.tables.headers import folded
 from gpusched._io.tables.layout import guessed_titles
 from gpusched._io.tables.links import SEPARATOR, Directory, link_type
 from gpusched._io.tables.sheet import NO_SAVED_VALUE, CellError, Column, Row, Unreadable
@@ -19,12 +18,10 @@ from gpusched._model.errors import did_you_mean
 from gpusched._model.values import shown
 
 # A resource may have any other title for its name.
-_RESERVED = (
+RESERVED = (
     *("id", "activity", "description", "predecessors", "successors", "lag", "duration", "man_days"),
     *("min_crew", "max_crew", "release", "due", "earliness_cost", "tardiness_cost"),
 )
-# Or, as from and to, the nodes of arrows.
-_MAY_BE_DEMANDS = (None, "resources", "units", "heads", "quantity", "group", "wait", "start", "finish")
 _LINKS_SAMPLED = 200
 
 
@@ -79,7 +76,7 @@ def assign_columns(table: Table, resources: Sequence[str]) -> Columns:
     columns = Columns(name, duration=duration, man_days=man_days, start=start, finish=finish, demands=demands)
     columns.links, columns.phases = _link_columns(table), table.take_all("phase")
     columns.phases += table.take_all(
-        "group", lambda it: _is_scattered(table, name) and _tells_apart(table, name, it)
+        "group", lambda it: _is_scattered(table, name) and tells_apart(table, name, it)
     )
     columns.phases += [above] if above else []
     _choose_id(
@@ -110,7 +107,7 @@ def _is_finer(table: Table, names: Column, column: Column) -> bool:
     return len(table.filled(column)) > len(set(table.filled(names))) and not mostly(table, column, is_a_count)
 
 
-def _tells_apart(table: Table, names: Column, column: Column) -> bool:
+def tells_apart(table: Table, names: Column, column: Column) -> bool:
     """Rows of one name. Small numbers may be the demands of a task's modes, so they tell nothing."""
     pairs = {(row.at(names.position), cell) for row in table.rows if (cell := table.cell(row, column))}
     return len(pairs) > len(dict(pairs)) and not mostly(
@@ -138,7 +135,7 @@ def _demand_columns(table: Table, resources: Sequence[str]) -> dict[str, Column]
     for column in table.columns:
         resource, role = matching_name(column.title, resources), table.role(column)
         reserved = (
-            role in _RESERVED and folded(role) == folded(column.title) and table.offered(role)[0] == column
+            role in RESERVED and folded(role) == folded(column.title) and table.offered(role)[0] == column
         )
         if resource and not reserved and not table.is_explained(column):
             table.taken.add(column)
@@ -151,7 +148,7 @@ def _sizes(table: Table) -> tuple[Column | None, Column | None]:
     """A title may promise more than its column holds, as an 'effort' of high or low does."""
 
     def has_numbers(column: Column) -> bool:
-        return any(_may_be_number(cell) or re.match(r"\d+ ?\w+ \d", cell) for cell in table.filled(column))
+        return any(may_be_number(cell) or re.match(r"\d+ ?\w+ \d", cell) for cell in table.filled(column))
 
     def minutes(column: Column) -> list[object]:
         return [(time := table.time(row, column, needed=False)) and time.minutes for row in table.rows]
@@ -264,64 +261,7 @@ def _refuse_for_lack_of(table: Table, titles: list[str]) -> NoReturn:
     table.findings.give_up()
 
 
-def account_for_others(table: Table, columns: Columns, spare: Sequence[str], directory: Directory) -> None:
-    """What may be a resource's demands, or links, is an error. The rest is listed as unused."""
-    for column in table.free():
-        filled = [(row, cell) for row in table.rows if (cell := table.cell(row, column))]
-        role, title = table.role(column), folded(without_unit(column.title))
-        harmless = not title or role not in _MAY_BE_DEMANDS or BOOKKEEPING.fullmatch(title)
-        if column.position >= len(table.header.cells):
-            for row, cell in filled:
-                if cells.is_numeric(cell) or cell in directory:
-                    hint = "" if table.sheet.name else "; a list of predecessors with commas needs quotes"
-                    table.fault(row, column, f"{shown(cell)} is under no title{hint}")
-        elif not columns.links and not role and _names_other_activities(filled, columns, directory):
-            option = to_explain(column.title, "predecessors")
-            table.fault(None, column, f"this seems to name activities; give {option}, or {to_ignore(column)}")
-        elif not columns.id and _may_part_modes(table, columns, column):
-            text = "rows of one name are modes, of which one is done; if this tells tasks apart, give"
-            table.remark(None, column, f"{text} {to_explain(column.title, 'phase')}")
-        elif harmless or is_date(column.title):
-            continue
-        elif mostly(table, column, lambda cell: _may_be_number(cell) and not re.search("[$€£¥]", cell)):
-            known = [*spare, *(it.replace("_", " ") for it in _RESERVED if title not in it.split("_")[1:])]
-            cause = (
-                f"these numbers match no resource; give a capacity with {_capacity_option(column)} or in a "
-                f"'resources' sheet, a meaning with {to_explain(column.title, 'MEANING')}, "
-                f"or {to_ignore(column)}"
-            )
-            table.fault(None, column, cause + did_you_mean(column.title.lower(), known))
-        elif mostly(table, column, lambda cell: cell.lower() in cells.TICKS):
-            table.remark(None, column, f"if its ticks are demands, give {_capacity_option(column)}")
-
-
-def _may_part_modes(table: Table, columns: Columns, column: Column) -> bool:
-    of_modes = re.search("mode|option|method|alternative|variant|note|comment|remark", folded(column.title))
-    return bool(
-        column.title
-        and not (of_modes or columns.phases)
-        and table.role(column) in (None, "description", "group", "milestone", "unit")
-        and not mostly(table, column, _may_be_number)
-        and _tells_apart(table, columns.name, column)
-    )
-
-
-def _capacity_option(column: Column) -> str:
-    return f"--capacity {shlex.quote(' '.join(column.title.split()))}=N"
-
-
-def _names_other_activities(filled: list[tuple[Row, str]], columns: Columns, directory: Directory) -> bool:
-    own = [column.position for column in (columns.id, columns.name) if column]
-    mentions = sum(
-        not re.fullmatch(r"[\d.]+", cell)  # a lone number is as likely a demand, and is dealt with as one
-        and directory.mentioned_in(cell)
-        and all(folded(cell) != folded(row.at(position)) for position in own)
-        for row, cell in filled
-    )
-    return 2 * mentions > len(filled)
-
-
-def _may_be_number(cell: str) -> bool:
+def may_be_number(cell: str) -> bool:
     return cell == NO_SAVED_VALUE or cells.is_numeric(cell)
 
 
