@@ -4,7 +4,7 @@ import csv
 import io
 import logging
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from itertools import islice
 from pathlib import Path
@@ -17,11 +17,10 @@ from gpusched._io.json_text import json_values
 from gpusched._io.tables.code_pages import decode_table
 from gpusched._io.tables.csv_file import unguarded
 from gpusched._io.tables.sheet import tidied
-from gpusched._io.text import decode_text, excerpt
+from gpusched._io.text import decode_text, excerpt, places_of
 from gpusched._model.errors import InputError, naming, other_format
 from gpusched._model.result import FORMAT
 
-# The titles of each column, in order of preference, without case, spaces or punctuation.
 _TITLES = {
     "algorithm": ("algorithm", "solver", "method"),
     "set": ("set", "family", "dataset"),
@@ -97,7 +96,7 @@ def _table(data: bytes, path: Path) -> Iterator[Run | BadRow]:
     if guess:
         _log.warning("%s: not UTF-8, so read as %s.", path, guess)
     delimiter, above, titles = _header(text)
-    columns = _columns(titles)
+    columns = places_of(titles, _TITLES)
     if unused := [title for at, title in enumerate(titles) if title and at not in columns.values()]:
         _log.warning("%s: these columns are not used: %s.", path, ", ".join(map(repr, unused)))
     for number, cells in islice(enumerate(_rows(text, delimiter), 1), above + 1, None):
@@ -126,18 +125,13 @@ def _header(text: str) -> tuple[str, int, list[str]]:
         for delimiter in ",;\t|"
         for above, cells in enumerate(islice(_rows(text[:HEAD_BYTES], delimiter), _MOST_LINES_ABOVE))
     ]
-    best = max(candidates, key=lambda each: len(_columns(each[2])), default=(",", 0, []))
-    if missing := [name for name in _REQUIRED if name not in _columns(best[2])]:
+    best = max(candidates, key=lambda each: len(places_of(each[2], _TITLES)), default=(",", 0, []))
+    if missing := [name for name in _REQUIRED if name not in places_of(best[2], _TITLES)]:
         raise InputError(
             "a table of runs has the columns algorithm, set, instance and objective, "
             f"and this one lacks {', '.join(missing)}"
         )
     return best
-
-
-def _columns(titles: Sequence[str]) -> dict[str, int]:
-    found = [re.sub(r"[\W_]", "", title.lower()) for title in titles]
-    return {name: found.index(it) for name, known in _TITLES.items() for it in reversed(known) if it in found}
 
 
 def _run(place: str, fields: Mapping[str, Any], delimiter: str | None) -> Run | BadRow:

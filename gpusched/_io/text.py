@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Mapping, Sequence
 
 from gpusched._model.errors import InputError
 
@@ -13,6 +14,7 @@ _ENCODING_BY_MARK = {
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
 _UNDECODED = re.compile("[\ud800-\udfff]")
+NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def decode_text(data: bytes) -> str:
@@ -67,6 +69,12 @@ def line_at(text: str, offset: int) -> int:
 def encodable(name: str) -> str:
     """A file name that any output can hold, even if the file system's bytes were not UTF-8."""
     return name if name.isascii() else _UNDECODED.sub("\ufffd", name)
+
+
+def places_of(titles: Sequence[str], spellings: Mapping[str, Sequence[str]]) -> dict[str, int]:
+    """Where each column is. Its spellings are in order of preference, without case, spaces or punctuation."""
+    found = [re.sub(r"[\W_]", "", title.lower()) for title in titles]
+    return {name: found.index(it) for name, its in spellings.items() for it in reversed(its) if it in found}
 
 
 def excerpt(text: str) -> str:

@@ -8,7 +8,7 @@ from datetime import date, datetime, timedelta
 from gpusched._model.errors import InputError
 
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-_LONGEST_HOLIDAY = 3660
+LONGEST_HOLIDAY = 3660  # days
 _RANGE = ".."
 
 
@@ -99,7 +99,7 @@ def _dates(holiday: object) -> list[date]:
     if not isinstance(holiday, str) or _RANGE not in holiday:
         return [as_date(holiday)]
     first, last = map(as_date, holiday.split(_RANGE, 1))
-    if not 0 <= (last - first).days <= _LONGEST_HOLIDAY:
+    if not 0 <= (last - first).days <= LONGEST_HOLIDAY:
         raise InputError(f"the holiday {holiday!r} must end after it starts, and within ten years")
     return [first + timedelta(days) for days in range((last - first).days + 1)]
 

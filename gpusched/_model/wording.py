@@ -8,7 +8,6 @@ from typing import TypeVar
 T = TypeVar("T")
 
 TEXT_DIRECTION_CONTROLS = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
-_LISTED = 6
 ROUND_STEPS = tuple(first * 10**power for power in range(8) for first in (1, 2, 5))  # of a time axis
 
 
@@ -16,9 +15,9 @@ def spelt(day: date) -> str:
     return f"{day.day} {day:%b} {day.year}" + (f" {day:%H:%M}" if isinstance(day, datetime) else "")
 
 
-def listed(items: Sequence[T], separator: str = ", ", name: Callable[[T], str] = str) -> str:
-    rest = len(items) - _LISTED
-    return separator.join(map(name, items[:_LISTED])) + (f" and {rest:,} more" if rest > 0 else "")
+def listed(items: Sequence[T], separator: str = ", ", name: Callable[[T], str] = str, most: int = 6) -> str:
+    rest = len(items) - most
+    return separator.join(map(name, items[:most])) + (f" and {rest:,} more" if rest > 0 else "")
 
 
 def amount(value: float | Decimal | None) -> str:

@@ -72,8 +72,8 @@ def arrowhead(colour: str, dx: int, dy: int, label: str = "", size: float = 3.4)
     return Look(colour, 8, label, shape=((0, 0), *corners))
 
 
-def diamond(colour: str, label: str = "") -> Look:
-    return Look(colour, 7, label, shape=((-4, 0), (0, -4), (4, 0), (0, 4)))
+def diamond(colour: str) -> Look:
+    return Look(colour, 7, shape=((-4, 0), (0, -4), (4, 0), (0, 4)))
 
 
 TITLE = Look(style.INK, 9, size=14, bold=True)

@@ -98,13 +98,16 @@ class Task:
         return self.minutes * (1 - (complete or Fraction(0)) / 100) if stated is None else stated
 
     @property
+    def workers(self) -> list[Assignment]:
+        return [each for each in self.assignments if each.resource and each.resource.works]
+
+    @property
     def all_hours(self) -> list[WorkingTime]:
         return [hours for hours, _ in self.stints()]
 
     def stints(self, done: Fraction | int = 0) -> list[tuple[WorkingTime, Fraction]]:
         """The calendars that it is worked on, and the minutes left on each. It ends with the last of them."""
-        workers = [each for each in self.assignments if each.resource and each.resource.works]
-        left = self.minutes - done
+        workers, left = self.workers, self.minutes - done
         if len({each.hours.week for each in workers}) < 2:
             return list({id(it.hours): (it.hours, left) for it in workers}.values()) or [(self.hours, left)]
         # The duration then counts all the time in which anyone works, such as days and nights together.

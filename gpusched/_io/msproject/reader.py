@@ -278,9 +278,7 @@ class _Reader:
 
 def _is_title(task: Task, sources: set[Task]) -> bool:
     """Whether it is only the row in which Project sums up the whole plan."""
-    if task.level or (task.uid and task.id != "0") or task.links or task in sources:
-        return False
-    if any(each.resource and each.resource.works for each in task.assignments):
+    if task.level or (task.uid and task.id != "0") or task.links or task in sources or task.workers:
         return False
     return bool(task.children or flag(task.element, "Summary") or not task.minutes)
 

@@ -41,7 +41,7 @@ class Resources:
 
     def demands(self, task: Task) -> dict[str, Quantity]:
         if task.children:
-            if any(each.resource and each.resource.works for each in task.assignments):
+            if task.workers:
                 self._notices.add(
                     "a summary's own resources are not levelled, and may be overbooked", task.name
                 )

@@ -8,7 +8,7 @@ from typing import NoReturn
 from xml.etree.ElementTree import Element, ParseError, TreeBuilder, XMLParser, tostring
 from xml.parsers import expat
 
-from gpusched._io.text import decode_text, line_at, require_unicode
+from gpusched._io.text import NOT_XML, decode_text, line_at, require_unicode
 from gpusched._model.errors import InputError
 
 NAMESPACE = "http://schemas.microsoft.com/project"
@@ -16,7 +16,6 @@ MAX_TAGS = 5_000_000  # Microsoft Project stays below this in a file of the larg
 MAX_DEPTH = 100
 
 _DECLARED_ENCODING = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.:-]+)")
-_CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _CONTROL_REFERENCE = re.compile(r"&#(?:x0*(1?[0-9a-fA-F])|0*([12]?[0-9]|3[01]));")
 _CONTROL_PICTURES = 0x2400  # Unicode's visible sign for each control character, in their order
 
@@ -78,7 +77,7 @@ def render(root: Element) -> bytes:
 
 def visible(text: str) -> str:
     """With a sign, such as ␛, for each character that XML cannot hold."""
-    return _CONTROL.sub(lambda it: chr(_CONTROL_PICTURES + ord(it[0])) if it[0] < " " else "\ufffd", text)
+    return NOT_XML.sub(lambda it: chr(_CONTROL_PICTURES + ord(it[0])) if it[0] < " " else "\ufffd", text)
 
 
 def _visible_reference(reference: re.Match[str]) -> str:

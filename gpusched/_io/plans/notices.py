@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
+from gpusched._model import wording
 from gpusched._model.errors import InputError
 from gpusched._model.values import shown
 
@@ -21,9 +22,7 @@ class Notices:
 
 
 def listed(names: Iterable[str]) -> str:
-    names = list(names)
-    more = len(names) - _NAMES_SHOWN
-    return ", ".join(map(shown, names[:_NAMES_SHOWN])) + (f" and {more:,} more" if more > 0 else "")
+    return wording.listed(list(names), name=shown, most=_NAMES_SHOWN)
 
 
 def located(place: str, text: str) -> str:

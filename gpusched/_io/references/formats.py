@@ -3,22 +3,20 @@
 import csv
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from posixpath import splitext
 
-from gpusched._io.references.matching import is_public_set
+from gpusched._io.references.matching import PROJECT_EXTENSION, is_public_set
 from gpusched._io.references.records import Record
-from gpusched._io.text import encodable, excerpt
+from gpusched._io.text import encodable, excerpt, places_of
 from gpusched._model.errors import InputError, naming
 
 _PSPLIB_INFEASIBLE = 16384
 _MISSING = frozenset(("", "-", "na", "n/a", "nan", "null", "none", "#n/a"))
 _INFEASIBLE = ("infeasible", "unsat")
 _RANGE = re.compile(r"([0-9]*) *\.\. *([0-9]*)")
-_EXTENSION = re.compile(r"\.(sm|mm|rcp|rcmp|sch|json)$", re.IGNORECASE)
 _LIST_HEADER = re.compile(r"\W*par\w*\W+inst\w*\W+(?=makespan|ub|lb)(.*)", re.IGNORECASE)
 _LIST_NAME = re.compile(r"([a-z]\d+)(?:opt|hrs|lb)\.(sm|mm)", re.IGNORECASE)
-# The headings of each column, in order of preference, without case, spaces or punctuation.
 _HEADINGS = {
     "instance": ("instance", "ref1", "problem"),
     "set": ("set", "family"),
@@ -37,7 +35,7 @@ def parse_records(text: str, file_name: str) -> Iterator[tuple[int, Record]]:
             return _solution_list(lines, at, re.findall(r"\w+", header[1].lower()), file_name)
         if re.search("inst|ref1|problem", line, re.IGNORECASE):
             for delimiter in ",;\t|":
-                columns = _columns(_cells(line, delimiter))
+                columns = places_of(_cells(line, delimiter), _HEADINGS)
                 if "instance" in columns and ("best" in columns or "optimum" in columns):
                     return _table(lines, at, delimiter, columns, file_name)
     raise InputError(
@@ -52,16 +50,6 @@ def _cells(line: str, delimiter: str) -> list[str]:
         return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
     except csv.Error as error:
         raise InputError(f"this is not a table: {error}") from None
-
-
-def _columns(cells: Sequence[str]) -> dict[str, int]:
-    found = [re.sub(r"[\W_]", "", cell.lower()) for cell in cells]
-    return {
-        column: found.index(heading)
-        for column, headings in _HEADINGS.items()
-        for heading in reversed(headings)
-        if heading in found
-    }
 
 
 def _table(
@@ -107,7 +95,7 @@ def _record(row: dict[str, str], set_name: str | None, delimiter: str) -> Record
     if best is not None and bound is not None and bound > best:
         raise InputError(f"the lower bound {bound} is above the best known value {best}")
     return Record(
-        set_name, _EXTENSION.sub("", row["instance"]), best, bound, infeasible, "critical_path" in row
+        set_name, PROJECT_EXTENSION.sub("", row["instance"]), best, bound, infeasible, "critical_path" in row
     )
 
 

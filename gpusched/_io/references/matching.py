@@ -12,6 +12,7 @@ from gpusched._model.errors import InputError
 from gpusched._model.project import Project, is_multi_mode
 from gpusched._model.wording import count, label
 
+PROJECT_EXTENSION = re.compile(r"\.(sm|mm|rcp|rcmp|sch|json)$", re.IGNORECASE)
 _PUBLIC_SET = re.compile(r"j\d+(mm|max)?|[cmnr]\d+mm|mmlib(\d*|\+)|(rg|ubo)\d+|mplib\d?|patterson")
 _SET_IN_PARTS = re.compile(r"^(mmlib|rg|ubo|[a-z])[ ._-]?(\d+|\+)(?:[ ._-]?(?:sm|(mm)))?$")
 _SINGLE_MODE_SETS = ("j30", "j60", "j90", "j120")

@@ -8,6 +8,7 @@ from datetime import date
 from typing import NamedTuple, NoReturn
 
 from gpusched._io.document import Document
+from gpusched._io.plans.notices import located
 from gpusched._model.errors import FaultListError, InputError
 
 MAX_ROWS = 250_000  # that are not empty
@@ -105,7 +106,7 @@ class Findings:
 
     def fault(self, sheet: Sheet, row: int | None, column: Column | None, cause: str) -> None:
         order = (sheet.name or "", row or 0, column.position if column else -1, cause)
-        self._faults[order] = _located(sheet.place(row, column), cause)
+        self._faults[order] = located(sheet.place(row, column), cause)
 
     @contextmanager
     def at(self, sheet: Sheet, row: int, column: Column | None) -> Iterator[None]:
@@ -115,7 +116,7 @@ class Findings:
             self.fault(sheet, row, column, str(error))
 
     def remark(self, sheet: Sheet, row: int | None, column: Column | None, text: str) -> None:
-        self.remarks.append(_located(sheet.place(row, column), text))
+        self.remarks.append(located(sheet.place(row, column), text))
 
     def conclude(self) -> None:
         self.require_none()
@@ -133,10 +134,6 @@ class Findings:
         if len(self) > len(lines):
             lines.append(f"and {len(self) - len(lines):,} more")
         raise FaultListError("\n  ".join([f"{len(self):,} faults", *lines]))
-
-
-def _located(place: str, text: str) -> str:
-    return f"{place}: {text}" if place else text
 
 
 def tidied(cell: str) -> str:

@@ -16,6 +16,7 @@ from gpusched._io.tables.settings import choice
 from gpusched._io.tables.sheet import CellError, Column, Row
 from gpusched._io.tables.table import Table, to_explain, to_ignore
 from gpusched._io.tables.tasks import TaskTable
+from gpusched._model.calendar import LONGEST_HOLIDAY
 from gpusched._model.errors import did_you_mean
 from gpusched._model.plan import Availability, Leave, PlanResource, Quantity, ResourceKind, When
 from gpusched._model.values import shown
@@ -30,7 +31,6 @@ _MATERIALS = ("material", "materials", "cost")
 _PROPERTIES = ("name", "kind", "capacity", "ready", "due", "penalty", "unit_cost")
 _EVERYONE = ("", "all", "everyone", "everybody", "site")
 _OF_LEAVE = r"away|leave|unavailable|absen|\boff\b|holiday|vacation"
-_LONGEST_HOLIDAY = 3660
 
 
 def read_resources(table: Table, roster: Roster) -> None:
@@ -229,7 +229,7 @@ def _days(table: Table, row: Row, column: Column | None, span: tuple[When, When]
     with table.findings.at(table.sheet, row.number, column):
         if not (isinstance(first, date) and isinstance(last, date)):
             raise CellError("a holiday needs dates, such as 2027-12-24")
-        if last.toordinal() - first.toordinal() > _LONGEST_HOLIDAY:
+        if last.toordinal() - first.toordinal() > LONGEST_HOLIDAY:
             raise CellError("a holiday must end within ten years")
         return list(map(date.fromordinal, range(first.toordinal(), last.toordinal() + 1)))
     return []

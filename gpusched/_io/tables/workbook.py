@@ -22,12 +22,8 @@ from gpusched._io.tables.grids import (
 )
 from gpusched._io.tables.headers import ROWS_SEARCHED, HeaderFinder
 from gpusched._io.tables.layout import is_wanted
-from gpusched._io.tables.sheet import (
-    NO_SAVED_VALUE,
-    Column,
-    Findings,
-    Sheet,
-)
+from gpusched._io.tables.sheet import NO_SAVED_VALUE, Column, Findings, Sheet
+from gpusched._io.text import NOT_XML
 from gpusched._model.errors import InputError
 from gpusched._model.plan import Plan
 
@@ -36,7 +32,6 @@ OTHER_SUFFIXES = (".xls", ".xlsb", ".ods", ".numbers")
 SAVE_AGAIN = "this workbook cannot be read; save it as .xlsx without a password, or as CSV"
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _MERGED_DOWN = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d+):[A-Z]+(\d+)"')
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _WIDEST_COLUMN = 60
 _EXCEL_ROWS, _EXCEL_COLUMNS, _EXCEL_CELL = 1_048_576, 16_384, 32_767
 
@@ -185,12 +180,12 @@ def _require_room(name: str, rows: Sequence[Sequence[object]]) -> None:
 
 def as_stored(text: str) -> str:
     """What a workbook gives back for this text. XML has no control characters, and one kind of line end."""
-    return _NOT_XML.sub("\ufffd", text).replace("\r\n", "\n").replace("\r", "\n")
+    return NOT_XML.sub("\ufffd", text).replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _put(cell: Any, value: object) -> None:
     if isinstance(value, str):
-        cell.value = _NOT_XML.sub("\ufffd", value)
+        cell.value = NOT_XML.sub("\ufffd", value)
         cell.data_type = "s"  # or a name that starts with = would be a formula
         cell.number_format = "@"  # and it stays text when someone edits it
     else:

@@ -5,11 +5,7 @@ from collections.abc import Mapping
 from typing import Any, get_args
 
 from gpusched._model.limits import MAX_PERIODS
-from gpusched._model.parts import (
-    FORMAT,
-    Objective,
-    Problem,
-)
+from gpusched._model.parts import FORMAT, Objective, Problem
 from gpusched._model.validation.items import validated_activity, validated_resource
 from gpusched._model.validation.names import check_modes_of_links, check_network, index_by_name
 from gpusched._model.validation.sizes import check_magnitudes, check_sizes, check_unlimited_calendars

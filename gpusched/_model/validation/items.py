@@ -7,15 +7,7 @@ from typing import Any, get_args
 from gpusched._model import limits
 from gpusched._model.errors import did_you_mean
 from gpusched._model.limits import MAX_PERIODS, MAX_QUANTITY
-from gpusched._model.parts import (
-    Activity,
-    CalendarEntry,
-    Demands,
-    Link,
-    LinkType,
-    Mode,
-    Resource,
-)
+from gpusched._model.parts import Activity, CalendarEntry, Demands, Link, LinkType, Mode, Resource
 from gpusched._model.validation.sizes import check_count
 from gpusched._model.values import (
     LAGS_GO_IN_LINKS,

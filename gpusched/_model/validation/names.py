@@ -5,15 +5,9 @@ from collections.abc import Sequence
 from gpusched._model import limits
 from gpusched._model.errors import did_you_mean
 from gpusched._model.network import describe_cycle, find_cycle
-from gpusched._model.parts import (
-    Activity,
-    Resource,
-)
+from gpusched._model.parts import Activity, Resource
 from gpusched._model.validation.sizes import check_count
-from gpusched._model.values import (
-    Fault,
-    shown,
-)
+from gpusched._model.values import Fault, shown
 
 
 def index_by_name(items: Sequence[Resource | Activity], key: str) -> dict[str, int]:

@@ -6,14 +6,8 @@ from typing import Any
 from gpusched._model import limits
 from gpusched._model.costs import Costs, charged_costs
 from gpusched._model.limits import MAX_PERIODS
-from gpusched._model.parts import (
-    Activity,
-    Problem,
-)
-from gpusched._model.values import (
-    Fault,
-    shown,
-)
+from gpusched._model.parts import Activity, Problem
+from gpusched._model.values import Fault, shown
 
 
 def check_sizes(resources: Sequence[Any], activities: Sequence[Any]) -> None:
@@ -53,7 +47,7 @@ def check_unlimited_calendars(project: Problem) -> None:
     for resource in project.resources:
         if resource.calendar and resource.capacity is None:
             name = resource.name
-            use = sum(max([mode.demands.get(name, 0) for mode in a.modes]) for a in project.activities)
+            use = _most_use(project, name)
             if use > limits.MAX_QUANTITY:
                 raise Fault(
                     f"{shown(name)} has a calendar but no capacity, and its demands sum to {use:,}, which is "
@@ -105,7 +99,9 @@ def _worst_cost(project: Problem, costs: Costs, horizon: int) -> int:
     worst = horizon * (sum(costs.penalty) + sum(map(max, costs.earliness, costs.tardiness)))
     for resource, price in zip(project.resources, costs.unit_cost, strict=True):
         if price:
-            name = resource.name
-            use = sum(max([mode.demands.get(name, 0) for mode in a.modes]) for a in project.activities)
-            worst += price * use
+            worst += price * _most_use(project, resource.name)
     return worst
+
+
+def _most_use(project: Problem, name: str) -> int:
+    return sum(max([mode.demands.get(name, 0) for mode in a.modes]) for a in project.activities)

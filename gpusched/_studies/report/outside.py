@@ -1,7 +1,6 @@
 """Lets other solvers' runs into a report. Their schedules are checked, and no proof is believed."""
 
 import math
-import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from functools import cache, lru_cache
@@ -11,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas
 
-from gpusched._io.references.matching import References, folded, set_key
+from gpusched._io.references.matching import PROJECT_EXTENSION, References, folded, set_key
 from gpusched._io.run_files import BadRow, Run, read_runs
 from gpusched._model import checker
 from gpusched._model.arrays import to_arrays
@@ -23,7 +22,6 @@ from gpusched._studies.report.evidence import Evidence
 from gpusched._studies.report.runs import records_of
 from gpusched._studies.sweeps.manifest import InstanceEntry, Setting, Value
 
-_EXTENSION = re.compile(r"\.(sm|mm|rcp|rcmp|sch|json)$", re.IGNORECASE)
 _PROJECTS_IN_MEMORY = 1000
 
 
@@ -106,7 +104,9 @@ class Gate:
 
     def _find_instance(self, set_name: str | None, name: str) -> int:
         entries = self._evidence.instances
-        namesakes = self._by_name.get(folded(name)) or self._by_name[folded(name := _EXTENSION.sub("", name))]
+        namesakes = (
+            self._by_name.get(folded(name)) or self._by_name[folded(name := PROJECT_EXTENSION.sub("", name))]
+        )
         matches = [id_ for id_ in namesakes if set_key(entries[id_].set) == set_key(set_name)]
         matches = matches or [id_ for id_ in namesakes if not set_name or not entries[id_].set]
         matches = [id_ for id_ in matches if entries[id_][:2] == (set_name, name)] or matches
