@@ -180,6 +180,22 @@ def test_activities_at_the_edge_of_a_block(activities):
     assert SEVERAL_WORDS in hold_random_projects(1, rows=2, capacity=10**6, **knobs) or activities < 3
 
 
+@pytest.mark.parametrize("activities", [40, 70])
+@pytest.mark.parametrize("modes", [1, 2])
+def test_the_usual_project_which_has_code_of_its_own(activities, modes):
+    knobs = {"renewables": 2, "unlimited": 0, "predecessors": (0, 5), "max_duration": 12}
+    assert ONE_WORD in hold_random_projects(2, 3, activities=activities, modes=modes, **knobs, **UNDATED)
+
+
+@pytest.mark.parametrize("longest", [3, 16, 40, 100])
+def test_a_profile_is_cleared_as_far_as_a_schedule_reaches(longest):
+    """The seventeenth row follows others in the same memory, and every activity waits for all before it."""
+    rng = random.Random(longest)
+    jobs = [job(f"a{index}", (rng.choice([1, longest]), {"x": 1})) for index in range(200 // longest + 6)]
+    project = project_of([renewable("x", 1)], jobs, "makespan")
+    assert ONE_WORD in hold_to_specification(project, rng, rows=17)
+
+
 @pytest.mark.parametrize("release", [0, 1])
 @pytest.mark.parametrize("arcs", [253, 254, 255, 256, 300])
 def test_more_arcs_than_a_byte_counts(arcs, release):

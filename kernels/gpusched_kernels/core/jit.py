@@ -132,7 +132,8 @@ def only_for(record: type) -> Callable[[F], F]:
 def primitive(emit: Callable[..., Any], result: Any = types.int64) -> Callable[[F], F]:
     """Compiles calls of the decorated function as `emit(context, builder, *arguments)`, which writes LLVM IR.
 
-    Numbers arrive as 64-bit integers, and anything else as a pair of its Numba type and its value.
+    Numbers arrive as 64-bit integers, and anything else as a pair of its Numba type and its value. A
+    `result` of None stands for the type of the first argument.
     """
 
     def is_number(kind: Any) -> bool:
@@ -143,7 +144,7 @@ def primitive(emit: Callable[..., Any], result: Any = types.int64) -> Callable[[
             if all(
                 is_number(kind) or isinstance(kind, ArrayType | LanesType | types.Array) for kind in kinds
             ):
-                return result(*(types.int64 if is_number(kind) else kind for kind in kinds))
+                return (result or kinds[0])(*(types.int64 if is_number(kind) else kind for kind in kinds))
             return None
 
         def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:

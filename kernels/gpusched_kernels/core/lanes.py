@@ -4,7 +4,7 @@ Compiled, it is a generic LLVM vector, and in plain Python a NumPy array. Both t
 and `<`, lane by lane, with an integer standing for the same in every lane. Sums wrap round.
 """
 
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from llvmlite import ir
@@ -16,11 +16,12 @@ from gpusched_kernels.core.lowering.instructions import BYTE, HALF_WORD, WORD, s
 from gpusched_kernels.core.lowering.operators import LANES as LANES
 from gpusched_kernels.core.lowering.operators import NUMBER_LANES, NUMBERS
 from gpusched_kernels.core.lowering.views import ArrayType, pack, unpack
-from gpusched_kernels.core.records import CACHE_LINE, Vector
+from gpusched_kernels.core.records import CACHE_LINE, Matrix, Vector
 from gpusched_kernels.core.simd import window
 
 Lanes: TypeAlias = Any
 Flags: TypeAlias = Any  # what a comparison gives
+A = TypeVar("A", Vector, Matrix)
 
 _PER_LANE = ArrayType(types.int32, 1, read_only=False)
 
@@ -115,13 +116,16 @@ def lane_numbers() -> Lanes:
 def _emit_pinned(context: Any, builder: Any, vector: Any) -> Any:
     parts = unpack(builder, *vector)
     kind = ir.FunctionType(parts["data"].type, [parts["data"].type])
-    parts["data"] = builder.asm(kind, "", "=r,0", [parts["data"]], side_effect=False)
+    parts["data"] = builder.asm(kind, "", "=r,0", [parts["data"]], side_effect=True)
     parts["data"].attributes.add("readnone")
     parts["data"].attributes.add("nounwind")
-    return pack(context, builder, _PER_LANE, **parts)
+    return pack(context, builder, vector[0], **parts)
 
 
-@primitive(_emit_pinned, _PER_LANE)
-def pinned(vector: Vector) -> Vector:
-    """The same vector of int32, with its address in one register. LLVM would add it up for each element."""
-    return vector
+@primitive(_emit_pinned, None)
+def pinned(array: A) -> A:
+    """The same array, with its address in a fresh register.
+
+    LLVM would add the address up for each element, or in a large function fetch it from the stack each time.
+    """
+    return array

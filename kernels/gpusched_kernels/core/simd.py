@@ -13,7 +13,7 @@ from numba.core import cgutils
 from gpusched_kernels.core.bits import count_bits, signed
 from gpusched_kernels.core.jit import primitive
 from gpusched_kernels.core.lowering.indexing import element_pointer
-from gpusched_kernels.core.lowering.instructions import HALF_WORD, WORD, load, on_gpu, splat
+from gpusched_kernels.core.lowering.instructions import BYTE, HALF_WORD, WORD, load, on_gpu, splat
 from gpusched_kernels.core.lowering.warps import CREW, lane_in_crew, meet
 from gpusched_kernels.core.records import Vector
 
@@ -106,11 +106,25 @@ def count_at_most(vector: Vector, first: int, limit: int) -> int:
     return count_bits(at_most(vector, first, limit))
 
 
+def _has_mask_registers(context: Any) -> bool:
+    return "+avx512bw" in context.codegen().magic_tuple()[2]
+
+
+def _saturated_bytes(builder: Any, elements: Any) -> Any:
+    """Only 0 becomes 0. Without mask registers flags are packed anyway, and so there are fewer to compare."""
+    for beyond, limit in (("<", -128), (">", 127)):
+        limits = splat(builder, WORD(limit), elements.type)
+        elements = builder.select(builder.icmp_signed(beyond, elements, limits), limits, elements)
+    return builder.trunc(elements, ir.VectorType(BYTE, WINDOW))
+
+
 def _emit_clear_of(context: Any, builder: Any, mask: Any, vector: Any, first: Any, amount: Any) -> Any:
     elements = _load_window(context, builder, vector, first)
     total = builder.add(elements, splat(builder, amount, elements.type))
     masked = builder.and_(total, splat(builder, mask, elements.type))
-    return _as_bits(builder, builder.icmp_unsigned("==", masked, elements.type(None)))
+    if not on_gpu(builder) and not _has_mask_registers(context):
+        masked = _saturated_bytes(builder, masked)
+    return _as_bits(builder, builder.icmp_unsigned("==", masked, masked.type(None)))
 
 
 @primitive(_emit_clear_of)
@@ -126,7 +140,11 @@ def _emit_add(
     pointer = window(context, builder, vector, first, length)
     kind = pointer.type.pointee
     places = builder.sub(kind(list(range(length))), splat(builder, skip, kind))
-    inside = builder.icmp_unsigned("<", places, splat(builder, count, kind))
+    if on_gpu(builder):
+        inside = builder.icmp_unsigned("<", places, splat(builder, count, kind))
+    else:  # AVX2 compares only signed numbers, and the first test is often a constant
+        begun = builder.icmp_signed(">=", places, kind(None))
+        inside = builder.and_(begun, builder.icmp_signed("<", places, splat(builder, count, kind)))
     change = builder.select(inside, splat(builder, amount, kind), kind(None))
     builder.store(builder.add(builder.load(pointer, align=alignment), change), pointer, align=alignment)
 

@@ -96,6 +96,7 @@ def pack(given: Problem, lower_bound: int = 0) -> Store[Instance]:
         "modes": modes,
         "mode_bits": int(mode_count.max() - 1).bit_length(),
         "all_executable": executable.all(),
+        "longest": int(problem.duration.max()),
         "pieces": int(fields["first_piece"][-1]),
         "renewables": len(problem.capacity),
         "budgets": len(problem.budget),

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from gpusched_kernels.core.lanes import LANES
 from gpusched_kernels.core.lowering.warps import CREW
 from gpusched_kernels.core.records import (
     CACHE_LINE,
@@ -38,6 +39,8 @@ CREW_BLOCK = 32 * CREW  # activities in a word of bits for each lane
 DIGIT_BITS = 8  # of a key, in a pass of a radix sort
 BUCKETS = 1 << DIGIT_BITS
 
+SMALL_ROW = 7 * LANES  # the elements in a row of the table in `parallel_small`
+
 ARC_GROUP = 3  # arcs handled at once
 NEXT_GROUP = ARC_GROUP  # the column after them
 _VECTOR_BYTES = 4 * QUAD  # a GPU loads so many at once, if they are aligned
@@ -66,6 +69,7 @@ class Instance(Record, read_only=True):
     modes: int = constant()
     mode_bits: int = constant()  # enough to number the modes of any one activity
     all_executable: int = constant()
+    longest: int = constant()  # duration
     pieces: int = constant()  # one for each period of each activity's longest mode, or 0 without preemption
     renewables: int = constant()
     budgets: int = constant()
@@ -171,7 +175,7 @@ def _cells(sizes: Sizes) -> Any:
 
 
 def _small_cells(sizes: Sizes) -> Any:
-    return _cells(sizes) * (sizes["blocks"] == 1)
+    return (_lanes(sizes) > 0) * (sizes["blocks"] == 1) * with_sentinel(sizes) * SMALL_ROW
 
 
 def _profile_columns(sizes: Sizes) -> Any:
@@ -250,16 +254,13 @@ class Scratch(Record):
     departures: Matrix = matrix(np.uint32, "words", lambda sizes: sizes.get("crew_ring", 0), near="crews")
 
     # Its form for a CPU, with a column for each lane; see `parallel_lockstep`.
-    lane_key: Vector = vector(np.int32, _cells, CACHE_LINE)  # by activity: its rank, then itself
-    blockers: Vector = vector(np.int16, _cells, CACHE_LINE)  # its unfinished predecessors
-    candidate_key: Vector = vector(np.int32, _cells, CACHE_LINE)
+    standing: Vector = vector(np.int32, _cells, CACHE_LINE)  # by activity
+    candidate_key: Vector = vector(np.int32, _cells, CACHE_LINE)  # its rank, then its activity
     need: Matrix = matrix(np.uint32, "words", _cells, CACHE_LINE)  # its demand
     until: Vector = vector(np.int32, _cells, CACHE_LINE)  # by timer
     timed: Vector = vector(np.int32, _cells, CACHE_LINE)  # its activity
-    held: Matrix = matrix(np.uint32, "words", _cells, CACHE_LINE)  # its demand
+    due: Vector = vector(np.int64, lambda sizes: 2 * _cells(sizes) // WINDOW + (_lanes(sizes) > 0))
     lane_load: Matrix = matrix(np.uint32, "words", _lanes, CACHE_LINE)
     unblocked: Vector = vector(np.int32, _cells)  # a list of activities' cells
     arc_queue: Vector = vector(np.int32, lambda sizes: _lanes(sizes) * sizes["successor_groups"])
-    # And `parallel_small`'s sets of activities, in halves.
-    awaited: Matrix = matrix(np.uint32, 2, _small_cells, CACHE_LINE)
-    others: Matrix = matrix(np.uint32, 2, _small_cells, CACHE_LINE)
+    by_place: Vector = vector(np.uint32, _small_cells, CACHE_LINE)  # see `parallel_small`

@@ -120,14 +120,15 @@ def _read_in_lockstep(
     scheme: int,
 ) -> int:
     """Reads up to LANES rows, and checks them all at once. Gives a bit for each that needs `read_row`."""
-    ranks, doubtful = scratch.lane_key, 0
+    ranks, doubtful = scratch.standing, 0
+    sentinel = instance.activities & 2**16 - 1  # which shows the compiler that narrow vectors will do
     vectors.fill(ranks, -1)
     for lane in range(count):
         member, given = members[lane], rows.orders[first + lane]
         reset_sentinel(instance, member)
         for place in range(instance.activities):
             # An index that is out of range becomes the sentinel, and so leaves some activity without a rank.
-            member.order[place] = smaller(given[place] & 2**32 - 1, instance.activities)
+            member.order[place] = smaller(given[place] & 2**32 - 1, sentinel)
         for place in range(instance.activities):
             ranks[member.order[place] * LANES + lane] = place
         doubtful |= (not _read_modes(instance, member, rows, first + lane)) << lane
