@@ -12,6 +12,7 @@ from llvmlite import binding
 from numba import config
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.targetconfig import ConfigStack
 from numba.core.typed_passes import InlineOverloads, NopythonRewrites
 from numba.core.untyped_passes import InlineClosureLikes, WithLifting
 
@@ -106,6 +107,8 @@ class CalleeCompiler(Compiler):
     """Compiles a function to LLVM IR for its callers to link in. Python cannot call the result."""
 
     def define_pipelines(self) -> Any:
+        # Numba would compile each callee twice: for the callers that are inlined, and for those that are not.
+        ConfigStack().top().forceinline = False
         pipelines = super().define_pipelines()
         if self.state.func_id.filename.startswith(PACKAGE):
             for pipeline in pipelines:
