@@ -6,7 +6,6 @@ import pytest
 from gpusched_kernels.core.records import open_group
 from gpusched_kernels.core.store import Store, lay_out
 from gpusched_kernels.decode import order
-from gpusched_kernels.decode.cpu_sorting import MOST_TO_COMPARE
 from gpusched_kernels.decode.eligibility import rank_activities
 from gpusched_kernels.decode.population import scratch_table
 from gpusched_kernels.decode.records import Individual, Scratch
@@ -32,7 +31,7 @@ def stores_for(store):
     return members, Store.allocate(Scratch, scratch_table(Scratch, store.constants()))
 
 
-@pytest.mark.parametrize("count", [1, 2, 3, 15, 16, 17, 64, 65, MOST_TO_COMPARE, MOST_TO_COMPARE + 1, 300])
+@pytest.mark.parametrize("count", [1, 2, 3, 15, 16, 17, 64, 65, 128, 129, 300])
 def test_keys_are_sorted_with_ties_by_index(count):
     """Compiled code compares up to a size, and then goes by digits. Plain Python uses heapsort."""
     rng, store = random.Random(count), packed(project_of([], [job(f"a{k}", (1, {})) for k in range(count)]))

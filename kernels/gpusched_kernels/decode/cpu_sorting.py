@@ -6,11 +6,12 @@ from gpusched_kernels.core.lanes import LANES, in_every_lane, load_lanes, store_
 from gpusched_kernels.core.records import Vector
 from gpusched_kernels.decode.records import BUCKETS, DIGIT_BITS, Scratch
 
-MOST_TO_COMPARE = 128  # activities, and no more than there are buckets
+# Activities, and no more than there are buckets. The first is for keys that one pass of the radix sort covers.
+_MOST_OF_ONE_DIGIT, _MOST_TO_COMPARE = 64, 128
 
 
 @cpu_only
-def sort_by_comparing(count: int, order: Vector, scratch: Scratch) -> None:
+def _sort_by_comparing(count: int, order: Vector, scratch: Scratch) -> None:
     """An activity's place is the number of keys below its own, and of equal ones that have been placed."""
     keys, lesser, placed = scratch.keys, scratch.aside, scratch.buckets
     for first in range(0, count, LANES):
@@ -26,13 +27,11 @@ def sort_by_comparing(count: int, order: Vector, scratch: Scratch) -> None:
 
 
 @cpu_only
-def sort_by_digits(count: int, order: Vector, scratch: Scratch) -> None:
+def _sort_by_digits(count: int, order: Vector, scratch: Scratch, lowest: int, highest: int) -> None:
     """A radix sort, with a pass for each digit of the keys' range, from the lowest."""
     keys, buckets = scratch.keys, scratch.buckets
-    lowest = highest = keys[0]
     for activity in range(count):
         order[activity] = activity
-        lowest, highest = smaller(lowest, keys[activity]), larger(highest, keys[activity])
     shift = 0
     while highest - lowest >> shift:
         for bucket in range(BUCKETS):
@@ -50,3 +49,14 @@ def sort_by_digits(count: int, order: Vector, scratch: Scratch) -> None:
             order[buckets[bucket]] = activity
             buckets[bucket] += 1
         shift += DIGIT_BITS
+
+
+@cpu_only
+def sort_on_a_cpu(count: int, order: Vector, scratch: Scratch) -> None:
+    lowest = highest = scratch.keys[0]
+    for activity in range(count if count > _MOST_OF_ONE_DIGIT else 0):
+        lowest, highest = smaller(lowest, scratch.keys[activity]), larger(highest, scratch.keys[activity])
+    if count <= (_MOST_OF_ONE_DIGIT if highest - lowest < BUCKETS else _MOST_TO_COMPARE):
+        _sort_by_comparing(count, order, scratch)
+    else:
+        _sort_by_digits(count, order, scratch, lowest, highest)

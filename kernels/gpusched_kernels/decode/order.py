@@ -12,7 +12,7 @@ from gpusched_kernels.core.crew import across, crew_or, crew_size
 from gpusched_kernels.core.jit import cpu_only, gpu_only, inlined, kernel, narrow
 from gpusched_kernels.core.records import Vector
 from gpusched_kernels.core.simd import QUAD, at_most, count_at_most, has_simd, vector_length
-from gpusched_kernels.decode.cpu_sorting import MOST_TO_COMPARE, sort_by_comparing, sort_by_digits
+from gpusched_kernels.decode.cpu_sorting import sort_on_a_cpu
 from gpusched_kernels.decode.eligibility import free_successors, open_network, take_most_urgent
 from gpusched_kernels.decode.records import ARC_GROUP, NEXT_GROUP, Individual, Instance, Scratch
 
@@ -24,12 +24,10 @@ _MOST_BLOCKS_TO_COUNT = 8  # past this, heapsort is faster
 @kernel
 def sort_by_keys(instance: Instance, individual: Individual, scratch: Scratch) -> None:
     """Orders activities by rising `scratch.keys`, and equal keys by index."""
-    if not has_simd():
-        _sort_in_a_crew(instance, individual.order, scratch.keys)
-    elif instance.activities <= MOST_TO_COMPARE:
-        sort_by_comparing(instance.activities, individual.order, scratch)
+    if has_simd():
+        sort_on_a_cpu(instance.activities, individual.order, scratch)
     else:
-        sort_by_digits(instance.activities, individual.order, scratch)
+        _sort_in_a_crew(instance, individual.order, scratch.keys)
 
 
 @gpu_only

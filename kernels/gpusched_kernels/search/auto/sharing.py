@@ -16,12 +16,24 @@ from gpusched_kernels.search.auto.records import SENDERS_A_WORD, AutoRun, Breede
 from gpusched_kernels.search.run import members_of, own_scratch, run_of
 
 NOWHERE = -1
+_MOST_TO_ASK = 16  # shards
+
+
+@inlined
+def _is_hopeless(run: AutoRun, shards: Shards, pool: int, child: Child) -> bool:
+    """Most children are behind all that the pools hold, and then need no signatures."""
+    if run.shards > _MOST_TO_ASK or (run.shards > 1 and run.afresh):
+        return False
+    has_room = False
+    for which in range(run.shards):
+        has_room |= pools.has_room_for(run_of(shards, which), pool, child)
+    return not has_room
 
 
 @kernel
 def destination(instance: Instance, run: AutoRun, shards: Shards, pool: int, child: Child) -> int:
     """The shard in which a child may win a place, or NOWHERE."""
-    if run.shards == 1 and not pools.has_room_for(run, pool, child):
+    if _is_hopeless(run, shards, pool, child):
         return NOWHERE
     pools.sign(instance, run, pool, child)
     which = below(draw(child.niche, 0), run.shards)
