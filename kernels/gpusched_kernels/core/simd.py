@@ -15,7 +15,7 @@ from gpusched_kernels.core.jit import primitive
 from gpusched_kernels.core.lowering.indexing import element_pointer
 from gpusched_kernels.core.lowering.instructions import BYTE, HALF_WORD, WORD, load, on_gpu, splat
 from gpusched_kernels.core.lowering.warps import CREW, lane_in_crew, meet
-from gpusched_kernels.core.records import Vector
+from gpusched_kernels.core.records import CACHE_LINE, Vector
 
 WINDOW = 64  # elements compared at once: a bit of a word for each
 STRETCH = 16  # elements changed at once
@@ -154,6 +154,21 @@ def add_to_stretch(vector: Vector, first: int, skip: int, count: int, amount: in
     """Adds `amount` to `count` elements from `first + skip` on, as far as they lie in one stretch or quad."""
     for k in range(max(skip, 0), min(skip + count, STRETCH)):
         vector[first + k] += amount
+
+
+def _emit_prefetch(context: Any, builder: Any, array: Any, first: Any, end: Any) -> None:
+    parts = context.make_array(array[0])(context, builder, array[1])
+    data, stride = builder.bitcast(parts.data, BYTE.as_pointer()), builder.extract_value(parts.strides, 0)
+    kind = ir.FunctionType(ir.VoidType(), [data.type, HALF_WORD, HALF_WORD, HALF_WORD])
+    function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+    bounds = builder.mul(first, stride), builder.mul(end, stride), WORD(CACHE_LINE)
+    with cgutils.for_range_slice(builder, *bounds) as (offset, _):
+        builder.call(function, [builder.gep(data, [offset]), *map(HALF_WORD, (0, 2, 1))])
+
+
+@primitive(_emit_prefetch, types.none)
+def prefetch_rows(array: Any, first: int, end: int) -> None:
+    """Asks a CPU to bring rows of a NumPy array near, while it does other work. They need not exist."""
 
 
 def _emit_fill(context: Any, builder: Any, vector: Any, first: Any, end: Any, value: Any) -> None:

@@ -6,7 +6,7 @@ from gpusched_kernels.core.lanes import LANES, in_every_lane, load_lanes, store_
 from gpusched_kernels.core.records import Vector
 from gpusched_kernels.decode.records import BUCKETS, DIGIT_BITS, Scratch
 
-# Activities, and no more than there are buckets. The first is for keys that one pass of the radix sort covers.
+# Activities, and no more than there are buckets. The first is for keys that span no more than one digit.
 _MOST_OF_ONE_DIGIT, _MOST_TO_COMPARE = 64, 128
 
 

@@ -10,7 +10,7 @@ from gpusched_kernels.core.crew import across, crew_lane, crew_or
 from gpusched_kernels.core.jit import cpu_only, inlined, kernel, narrow, sidelined
 from gpusched_kernels.core.lanes import LANES, as_bits, in_every_lane, load_lanes
 from gpusched_kernels.core.records import Group
-from gpusched_kernels.core.simd import has_simd
+from gpusched_kernels.core.simd import has_simd, prefetch_rows
 from gpusched_kernels.core.team import mine, thread_index
 from gpusched_kernels.decode.eligibility import rank_activities
 from gpusched_kernels.decode.general.records import GeneralInstance, general_only, is_general
@@ -139,6 +139,10 @@ def _read_in_lockstep(
     for arc in range(len(instance.arcs) if scheme == SERIAL else 0):
         before, after = instance.arcs[arc][0], instance.arcs[arc][1]
         gaps |= load_lanes(ranks, after * LANES) - load_lanes(ranks, before * LANES)
+    # They arrive while these rows are decoded.
+    prefetch_rows(rows.orders, first + count, first + 2 * count)
+    prefetch_rows(rows.starts, first, first + count)
+    prefetch_rows(rows.finishes, first, first + count)
     return doubtful | as_bits(gaps < 0)
 
 

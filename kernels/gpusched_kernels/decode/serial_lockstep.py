@@ -113,12 +113,16 @@ def _find_room(state: _State, word: int) -> None:
 
 @cpu_only
 def _find_starts(state: _State) -> int:
-    """Now bit k says whether the mode can start k periods later. Gives the lanes that need a second look."""
-    rooms, unsure = state.scratch.lane_room, 0
+    """Now bit k says whether the mode can start k periods later. Gives the lanes that need a second look.
+
+    Of a mode that is longer than a stretch, only a part is tested.
+    """
+    rooms, found = state.scratch.lane_room, per_lane()
     for lane in range(LANES):
         room = shift_right(rooms[lane], state.start[lane] & STRETCH - 1)
-        rooms[lane] = room = starts_of_runs(room, further_periods(state.duration[lane]))
-        unsure |= ((room == 0) | (state.duration[lane] > STRETCH)) << lane
+        rooms[lane] = room = starts_of_runs(room, state.duration[lane] - 1 & STRETCH - 1)
+        found[lane] = room != 0
+    unsure = as_bits(load_lanes(found, 0) == 0) | ~as_bits(load_lanes(state.duration, 0) < STRETCH + 1)
     return unsure & (1 << state.width) - 1
 
 
@@ -191,9 +195,11 @@ def decode_serial_in_lockstep(
     instance: Instance, members: Group[Individual], scratch: Scratch, count: int, backward: int
 ) -> None:
     arcs, highest_floor = arcs_into(instance, backward), 0
-    for lane in range(count):
-        highest_floor = larger(highest_floor, _set_floors(instance, members[lane], backward))
-    if instance.words == 1 and instance.mode_bits == 0 and highest_floor == 0:
+    may_be_plain = instance.words == 1 and instance.mode_bits == 0
+    if backward or len(instance.stops) > 1 or not may_be_plain:
+        for lane in range(count):
+            highest_floor = larger(highest_floor, _set_floors(instance, members[lane], backward))
+    if may_be_plain and highest_floor == 0:
         _decode(True, instance, members, scratch, count, arcs, 0)
     else:
         _decode(False, instance, members, scratch, count, arcs, highest_floor)
