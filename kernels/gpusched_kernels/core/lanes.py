@@ -23,6 +23,8 @@ Lanes: TypeAlias = Any
 Flags: TypeAlias = Any  # what a comparison gives
 A = TypeVar("A", Vector, Matrix)
 
+LANE_BITS = LANES.bit_length() - 1
+
 _PER_LANE = ArrayType(types.int32, 1, read_only=False)
 
 

@@ -19,6 +19,7 @@ from typing import NamedTuple
 from gpusched_kernels.core.bits import count_bits, larger, select, trailing_zeros, without_lowest_bit
 from gpusched_kernels.core.jit import cpu_only
 from gpusched_kernels.core.lanes import (
+    LANE_BITS,
     LANES,
     Lanes,
     as_bits,
@@ -36,7 +37,6 @@ from gpusched_kernels.core.records import Group, Vector
 from gpusched_kernels.core.simd import WINDOW
 from gpusched_kernels.decode.records import ARC_GROUP, NEXT_GROUP, Individual, Instance, Scratch
 
-_LANE_BITS = LANES.bit_length() - 1
 _LOW_BITS = 16  # of a key or a standing
 _LOW, _HIGH = (1 << _LOW_BITS) - 1, 1 << _LOW_BITS
 _NEVER = 2**31 - 1  # as a key, a standing or a time
@@ -111,7 +111,7 @@ def _hold_back(state: _State, unblocked: int) -> int:
     for turn in range(unblocked):
         cell = scratch.unblocked[turn]
         lane = cell & LANES - 1
-        release = instance.release[_mode(state, lane, cell >> _LANE_BITS)]
+        release = instance.release[_mode(state, lane, cell >> LANE_BITS)]
         if release > state.now[lane]:
             _set_timer(state, lane, release, ~cell)
         else:
@@ -124,7 +124,7 @@ def _admit(state: _State, unblocked: int) -> None:
     instance, scratch = state.instance, state.scratch
     for turn in range(unblocked):
         cell = scratch.unblocked[turn]
-        lane, activity = cell & LANES - 1, cell >> _LANE_BITS
+        lane, activity = cell & LANES - 1, cell >> LANE_BITS
         mode, vacant = _mode(state, lane, activity), state.vacant[lane]
         state.vacant[lane] = vacant + LANES
         scratch.candidate_key[vacant] = (scratch.standing[cell] & _LOW) << _LOW_BITS | activity
@@ -137,7 +137,7 @@ def _choose(state: _State) -> tuple[Lanes, Lanes]:
     """Of the candidates that fit, the least key and the union of all, which differ if there are several."""
     instance, scratch = state.instance, state.scratch
     chosen, union, its_cell, cell = in_every_lane(_NEVER), in_every_lane(0), lane_numbers(), lane_numbers()
-    for row in range(greatest(load_lanes(state.vacant, 0)) >> _LANE_BITS):
+    for row in range(greatest(load_lanes(state.vacant, 0)) >> LANE_BITS):
         over, key = in_every_lane(0), load_lanes(scratch.candidate_key, row * LANES)
         for word in range(state.words):
             total = load_lanes(scratch.need[word], row * LANES) + load_lanes(scratch.lane_load[word], 0)
@@ -210,7 +210,7 @@ def _end_timers(state: _State, listed: int) -> int:
     turn = 0
     while turn < queued:
         cell, turn = scratch.arc_queue[turn], turn + 1
-        unblocked, queued = _free_successors(state, cell >> _LANE_BITS, cell & LANES - 1, unblocked, queued)
+        unblocked, queued = _free_successors(state, cell >> LANE_BITS, cell & LANES - 1, unblocked, queued)
     return unblocked
 
 
@@ -263,8 +263,3 @@ def decode_parallel_in_lockstep(
         _decode(1, False, instance, members, scratch, count, unblocked)
     else:
         _decode(1, True, instance, members, scratch, count, unblocked)
-    for lane in range(count):
-        start, finish, modes = pinned(members[lane].start), members[lane].finish, members[lane].mode
-        for activity in range(instance.activities):
-            mode = modes[activity] if instance.mode_bits else activity
-            start[activity] = finish[activity] - instance.duration[mode]

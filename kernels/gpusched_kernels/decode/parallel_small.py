@@ -100,11 +100,9 @@ def _decode(
         now = then
 
     for lane in range(count):
-        member = members[lane]
+        order, finishes = pinned(members[lane].order), pinned(members[lane].finish)
         for place in range(instance.activities):
-            activity, cell = member.order[place], place * SMALL_ROW + lane
-            finish = table[cell + _FINISH]
-            member.start[activity], member.finish[activity] = finish - table[cell + _DURATION], finish
+            finishes[order[place]] = table[place * SMALL_ROW + _FINISH + lane]
 
 
 @cpu_only

@@ -1,7 +1,7 @@
 """Decodes and scores a whole population: in SIMD form where the instance allows, else one by one."""
 
-from gpusched_kernels.core.jit import gpu_only, inlined, kernel, only_for
-from gpusched_kernels.core.lanes import LANES
+from gpusched_kernels.core.jit import cpu_only, gpu_only, inlined, kernel, only_for
+from gpusched_kernels.core.lanes import LANES, pinned
 from gpusched_kernels.core.records import Group, Sizes, onwards
 from gpusched_kernels.core.simd import has_simd
 from gpusched_kernels.core.store import Integers, lay_out
@@ -25,6 +25,18 @@ def scratch_table(record: type[Scratch], sizes: Sizes, rows: int = 1) -> Integer
     return lay_out(record, {**sizes, "_lanes": LANES}, rows)
 
 
+@cpu_only
+def _derive_starts(instance: Instance, member: Individual) -> None:
+    """The forms in lockstep give only finishes, since a store is cheaper here than among their lanes."""
+    start, finish = pinned(member.start), pinned(member.finish)
+    if instance.mode_bits:
+        for activity in range(instance.activities):
+            start[activity] = finish[activity] - instance.duration[member.mode[activity]]
+    else:
+        for activity in range(instance.activities):
+            start[activity] = finish[activity] - instance.duration[activity]
+
+
 @only_for(Instance)
 def _in_lockstep(
     instance: Instance, members: Group[Individual], scratch: Scratch, count: int, scheme: int, backward: int
@@ -39,6 +51,8 @@ def _in_lockstep(
             decode_small_in_parallel(instance, onwards(members, first), scratch, end - first)
         else:
             decode_parallel_in_lockstep(instance, onwards(members, first), scratch, end - first)
+        for index in range(first, end):
+            _derive_starts(instance, members[index])
 
 
 @gpu_only

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from gpusched_kernels.core.bits import larger, shift_right, smaller, trailing_zeros, without_lowest_bit
 from gpusched_kernels.core.jit import cpu_only
-from gpusched_kernels.core.lanes import LANES, as_bits, greatest, load_lanes, per_lane, pinned
+from gpusched_kernels.core.lanes import LANE_BITS, LANES, as_bits, greatest, load_lanes, per_lane, pinned
 from gpusched_kernels.core.records import Group, Matrix, Vector
 from gpusched_kernels.core.simd import STRETCH, WINDOW, add_to_stretch, clear_of, fill, quad
 from gpusched_kernels.decode.network import arcs_into
@@ -33,7 +33,6 @@ class _State(NamedTuple):
     mode: Vector
     duration: Vector
     start: Vector  # at the earliest
-    group: Vector  # of arcs, the next to look at
 
 
 @cpu_only
@@ -69,36 +68,31 @@ def _clear(state: _State, first: int, end: int) -> int:
 
 
 @cpu_only
-def _follow_arcs(state: _State, arcs: Matrix, lane: int, group: int, start: int) -> None:
-    one, two, three, state.group[lane] = quad(arcs[group])
+def _follow_arcs(state: _State, arcs: Matrix, lane: int, group: int, start: int) -> int:
+    """Of one group, and gives the next."""
+    one, two, three, group = quad(arcs[group])
     finish = pinned(state.members[lane].finish)
     state.start[lane] = larger(larger(finish[one], finish[two]), larger(finish[three], start))
+    return group
 
 
 @cpu_only
-def _take_next(state: _State, arcs: Matrix, place: int) -> None:
-    duration, arcs = pinned(state.instance.duration), pinned(arcs)
+def _take_next(state: _State, arcs: Matrix, place: int, may_queue: bool) -> None:
+    """Lanes with further groups of arcs take turns in a queue, which spares a branch for each lane."""
+    duration, arcs, queue, turn, queued = pinned(state.instance.duration), pinned(arcs), per_lane(), 0, 0
     for lane in range(state.width):
         member = state.members[lane]
         state.activity[lane] = activity = member.order[place]
         state.mode[lane] = mode = activity if state.is_plain else pinned(member.mode)[activity]
         state.duration[lane] = duration[mode]
         floor = _NO_FLOOR if state.is_plain else pinned(member.start)[activity]
-        _follow_arcs(state, arcs, lane, activity, floor)
-
-
-@cpu_only
-def _follow_further_arcs(state: _State, arcs: Matrix) -> None:
-    """Lanes with further groups of arcs take turns in a queue, which spares a branch for each lane."""
-    unfinished = ~as_bits(load_lanes(state.group, 0) == 0) & (1 << LANES) - 1
-    queue, turn, queued = per_lane(), 0, 0
-    while unfinished:
-        queue[queued], unfinished = trailing_zeros(unfinished), without_lowest_bit(unfinished)
-        queued += 1
+        group = _follow_arcs(state, arcs, lane, activity, floor)
+        if may_queue:
+            queue[queued], queued = group * LANES + lane, queued + (group != 0)
     while turn < queued:
-        queue[queued & LANES - 1] = lane = queue[turn & LANES - 1]
-        _follow_arcs(state, arcs, lane, state.group[lane], state.start[lane])
-        turn, queued = turn + 1, queued + (state.group[lane] != 0)
+        group, lane = queue[turn & LANES - 1] >> LANE_BITS, queue[turn & LANES - 1] & LANES - 1
+        group = _follow_arcs(state, arcs, lane, group, state.start[lane])
+        queue[queued & LANES - 1], turn, queued = group * LANES + lane, turn + 1, queued + (group != 0)
 
 
 @cpu_only
@@ -149,8 +143,7 @@ def _occupy(state: _State, word: int) -> None:
         demand = state.instance.packed_demand[word][state.mode[lane]]
         add_to_stretch(state.scratch.load[word], lane * _pitch(state) + start, 0, duration, demand)
         if word == 0:
-            member = state.members[lane]
-            member.start[activity], member.finish[activity] = start, start + duration
+            state.members[lane].finish[activity] = start + duration
 
 
 @cpu_only
@@ -165,16 +158,15 @@ def _decode(
 ) -> None:
     activity, words = per_lane(), 1 if is_plain else instance.words
     mode = activity if is_plain else per_lane()
-    state = _State(
-        instance, members, scratch, count, is_plain, activity, mode, per_lane(), per_lane(), per_lane()
-    )
+    state = _State(instance, members, scratch, count, is_plain, activity, mode, per_lane(), per_lane())
     # A mode starts within a window of its `state.start`, and the next at the latest when that one ends.
     margin = WINDOW + 2 * larger(instance.longest, STRETCH)
     cleared = _clear(state, 0, highest_floor + margin)
     for place in range(instance.activities):
-        _take_next(state, arcs, place)
-        if len(arcs) > instance.activities + 1:
-            _follow_further_arcs(state, arcs)
+        if is_plain and len(arcs) == instance.activities + 1:
+            _take_next(state, arcs, place, False)
+        else:
+            _take_next(state, arcs, place, True)
         _find_room(state, 0)
         for word in range(1, words):
             _find_room(state, word)
