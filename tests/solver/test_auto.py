@@ -4,9 +4,11 @@ import pytest
 
 import gpusched
 from gpusched._model.checker import check
+from gpusched._model.prepared import prepare
 from gpusched._solver.algorithms import auto
 from gpusched._solver.search import SearchBatch
 from gpusched_kernels.decode import packing
+from gpusched_kernels.search.auto.records import EXCESS
 from tests.exhaustive import optimum
 from tests.kernels.harness import scalar_forms
 from tests.projects import random_project
@@ -77,11 +79,15 @@ def test_more_schedules_help_and_it_beats_the_dual_swarm(objective):
     [
         {"activities": (2, 90), "zero_durations": 0.3, "renewables": (1, 9)},
         {"activities": 60, "max_duration": 90, "predecessors": (0, 9)},
+        {"activities": (70, 150), "modes": (1, 3), "capacity": (5, 900), "unlimited": 0.5},
     ],
 )
-def test_annealing_keeps_to_the_budget_and_is_the_same_in_the_scalar_forms(knobs, islands, monkeypatch):
-    monkeypatch.setattr(auto, "_annealing_constants", lambda task: {"first_heat": 3000, "breeding_part": 8})
-    batch, twins = (hard_projects(8, "makespan", modes=1, budgets=0, **knobs) for _ in range(2))
+def test_packing_and_annealing_keep_to_the_budget_and_agree_with_the_scalar_forms(
+    knobs, islands, monkeypatch
+):
+    monkeypatch.setattr(auto, "_LARGE_PROJECT", 2)
+    monkeypatch.setattr(auto, "_SHORTEST_ANNEALING", 0)
+    batch, twins = (hard_projects(8, "makespan", **{"modes": 1, "budgets": 0} | knobs) for _ in range(2))
     options = {"schedules": 1500, "params": {"islands": islands}}
     results = gpusched.solve_many(batch, **options)
     assert max(result.schedules for result in results) == 1500
@@ -91,9 +97,29 @@ def test_annealing_keeps_to_the_budget_and_is_the_same_in_the_scalar_forms(knobs
 
 def test_annealing_shortens_a_large_project(monkeypatch):
     (project,) = gpusched.generate(activities=800, resource_strength=0.01, resource_factor=1, count=1)
+    monkeypatch.setattr(auto, "_PACKING_SHARE", 0)
     annealed = gpusched.solve(project, schedules=3000)
-    monkeypatch.setattr(auto, "_FEWEST_ANNEALED", 1000)
+    monkeypatch.setattr(auto, "_SHORTEST_ANNEALING", 10**6)
     assert annealed.objective < 0.995 * gpusched.solve(project, schedules=3000).objective
+
+
+def test_packing_shortens_a_large_project(monkeypatch):
+    (project,) = gpusched.generate(activities=1500, resource_strength=0.02, resource_factor=0.75, count=1)
+    packed = gpusched.solve(project, schedules=3000)
+    monkeypatch.setattr(auto, "_PACKING_SHARE", 0)
+    assert packed.objective < 0.995 * gpusched.solve(project, schedules=3000).objective
+
+
+def test_pools_keep_schedules_over_the_budgets_but_results_are_within_them(monkeypatch):
+    waves, collect, overruns = [], SearchBatch._collect, 0
+    monkeypatch.setattr(SearchBatch, "_collect", lambda self, wave: waves.append(wave) or collect(self, wave))
+    for project in gpusched.generate(activities=40, modes=3, nonrenewable_strength=0.25, count=6):
+        assert gpusched.solve(project, schedules=5000).activities
+        arrays, run = prepare(project).reduced, waves[-1].runs[0][0]
+        for slot in run.heap.array[: run.filled[0]]:
+            is_over = (arrays.consumption[run.mode[slot].array].sum(axis=0) > arrays.budget).any()
+            overruns += is_over and run.rank[slot][EXCESS] == 0
+    assert overruns > 0
 
 
 @pytest.mark.parametrize(("modes", "release"), [(1, 0), (1, 5000), (3, 0)])

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from gpusched._model.constraints import EVERY_CONSTRAINT, constraints_in
 from gpusched._model.parameters import Task, number
-from gpusched._model.project import is_multi_mode
+from gpusched._model.project import Project, is_multi_mode
 from gpusched._solver.algorithms.algorithm import Algorithm
 from gpusched._solver.algorithms.islands import MOST_ISLANDS, PopulationParameters
 
@@ -17,13 +17,22 @@ _LARGEST_SHARD = 4096  # schedules
 _SHARD_ELEMENTS, _POOL_ELEMENTS = 2**21, 2**25  # schedules x activities, of one island and of all
 _LARGE_PROJECT = 150  # activities
 _BROOD, _MOST_CHILDREN = 16, 4096  # of an island in a generation: their unit, and a limit
-_GENERATION_STEPS = 250_000_000  # children x activities ** 2: a tenth of a second under the parallel scheme
+_GENERATION_STEPS = (
+    250_000_000  # children x activities ** 2: under the slowest scheme, about a tenth of a second
+)
 _FASTEST_PLACEMENTS = 2e8  # a second, on one core
 _SWEPT_PLACEMENTS = 3e7  # a second, as is usual while annealing
-_FEWEST_ANNEALED = 150  # activities
+# By whether there are modes, and the objective. It is x activities ** 0.75.
+_CONVERGENCE = {
+    (False, "makespan"): 0.27,
+    (False, "resource-tardiness"): 0.4,
+    (True, "makespan"): 0.9,
+    (True, "resource-tardiness"): 1.2,
+}
+_PACKING_SHARE = 0.25  # of the generations
 _SHORTEST_ANNEALING, _FULLY_HEATED = 1000, 30_000  # schedules of an island
 _LONG_ANNEALING = 20  # x activities ** 2, in the same
-_MOST_HEAT = 0.05  # of the mean duration
+_MOST_HEAT = 0.04  # of the mean duration
 
 
 @dataclass(frozen=True)
@@ -61,7 +70,7 @@ class AutoParameters(PopulationParameters):
 def _pool_constants(task: Task, shards: int) -> dict[str, int]:
     """The kernel settles the size of the pools within `capacity`, once it has seen its own speed."""
     count = len(task.project.activities)
-    factor = 0.4 if not is_multi_mode(task.project) else 0.7 if task.project.objective == "makespan" else 1.2
+    factor = _CONVERGENCE[is_multi_mode(task.project), task.project.objective]
     if kinds := constraints_in(task.project):  # a child then takes several passes' worth of placements
         factor *= 4 if "maximum lags or cycles of links" in kinds else 2
     convergence = max(1, round(factor * count**0.75))
@@ -71,6 +80,7 @@ def _pool_constants(task: Task, shards: int) -> dict[str, int]:
     capacity = -(-pool // shards)
     size = _BROOD * min(max(1, capacity // (512 if shards == 1 else 128)), 8)
     return _annealing_constants(task) | {
+        "packing_share": _packing_share(task),
         "convergence": convergence,
         "size_class": (count // _LARGE_PROJECT).bit_length(),
         "shards": shards,
@@ -79,18 +89,28 @@ def _pool_constants(task: Task, shards: int) -> dict[str, int]:
     }
 
 
+def _is_large_and_plain(project: Project) -> bool:
+    is_large = len(project.activities) >= _LARGE_PROJECT
+    return is_large and project.objective == "makespan" and not constraints_in(project)
+
+
+def _packing_share(task: Task) -> int:
+    from gpusched_kernels.core.random import as_fraction
+
+    return as_fraction(_PACKING_SHARE) * _is_large_and_plain(task.project)
+
+
 def _annealing_constants(task: Task) -> dict[str, int]:
     """A short run starts cooler. A very long one gives the pools half, since in the end they catch up."""
     from gpusched_kernels.core.random import as_fraction
 
     project, count = task.project, len(task.project.activities)
     schedules = min(task.schedules or inf, (task.time_limit or inf) * _SWEPT_PLACEMENTS / count)
-    is_plain = project.objective == "makespan" and not is_multi_mode(project) and not constraints_in(project)
-    if not is_plain or count < _FEWEST_ANNEALED or schedules < _SHORTEST_ANNEALING:
+    if not _is_large_and_plain(project) or is_multi_mode(project) or schedules < _SHORTEST_ANNEALING:
         return {"first_heat": 0, "breeding_part": 1}
     return {
         "first_heat": as_fraction(_MOST_HEAT * min(1, schedules / _FULLY_HEATED) ** 0.5),
-        "breeding_part": 2 if schedules > _LONG_ANNEALING * count**2 else 8,
+        "breeding_part": 2 if schedules > _LONG_ANNEALING * count**2 else 4,
     }
 
 

@@ -42,7 +42,7 @@ def _take_the_rest(instance: Instance, scratch: Scratch, mode: int, sign: int) -
 
 @inlined
 @narrow
-def _add_running(scratch: Scratch, running: int, rank: int, finish: int) -> None:
+def add_running(scratch: Scratch, running: int, rank: int, finish: int) -> None:
     """Keeps the running activities sorted, with the next to finish last."""
     while running > 0 and scratch.running_until[running - 1] < finish:
         scratch.running[running] = scratch.running[running - 1]
@@ -53,7 +53,7 @@ def _add_running(scratch: Scratch, running: int, rank: int, finish: int) -> None
 
 @inlined
 @narrow
-def _next_finish(scratch: Scratch, running: int) -> int:
+def next_finish(scratch: Scratch, running: int) -> int:
     return scratch.running_until[running - 1] if running else _NONE
 
 
@@ -96,7 +96,7 @@ def _decode(
                 flip(scratch, rank, is_own(rank))
                 load += scratch.first_need[rank]
                 _take_the_rest(instance, scratch, mode, 1)
-                _add_running(scratch, running, rank, now + duration)
+                add_running(scratch, running, rank, now + duration)
                 individual.start[activity], individual.finish[activity] = now, now + duration
                 if len(scratch.sequence):
                     scratch.sequence[started] = activity
@@ -105,9 +105,9 @@ def _decode(
         # The successors of an activity that takes no time may be more urgent than the candidates left.
         if duration == 0:
             if running > 0 or not postponed:
-                now = smaller(_next_finish(scratch, running), instance.stops[stop])
+                now = smaller(next_finish(scratch, running), instance.stops[stop])
             stop += now == instance.stops[stop]
-            while _next_finish(scratch, running) == now:
+            while next_finish(scratch, running) == now:
                 running -= 1
                 activity = scratch.ranked[scratch.running[running]]
                 load -= scratch.first_need[scratch.running[running]]

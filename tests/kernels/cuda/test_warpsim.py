@@ -41,13 +41,14 @@ def test_searches(algorithm, objective, seeds, members, islands):
 
 
 @pytest.mark.parametrize("islands", [1, 2])
-def test_annealing_of_orders(islands, monkeypatch):
-    constants = {"first_heat": 3000, "breeding_part": 8}
-    monkeypatch.setattr("gpusched._solver.algorithms.auto._annealing_constants", lambda task: constants)
+def test_packing_and_annealing(islands, monkeypatch):
+    monkeypatch.setattr("gpusched._solver.algorithms.auto._LARGE_PROJECT", 50)
+    monkeypatch.setattr("gpusched._solver.algorithms.auto._SHORTEST_ANNEALING", 0)
+    monkeypatch.setattr("gpusched._solver.algorithms.auto._PACKING_SHARE", 0.9)
     rng, knobs = random.Random(2), {"activities": 50, "modes": 1, "budgets": 0, "predecessors": (0, 4)}
     knobs |= {"objective": "makespan", "renewables": 3, "capacity": (5, 10), "unlimited": 0}
     projects = [gpusched.Project.from_dict(random_project(rng, max_duration=it, **knobs)) for it in (9, 900)]
-    options = {"schedules": 500 * islands, "params": {"islands": islands}}
+    options = {"schedules": 700 * islands, "params": {"islands": islands}}
     gpu, cpu = (gpusched.solve_many(projects, **options, backend=it) for it in ("cuda", "cpu"))
     assert essence(gpu) == essence(cpu)
     assert all(result.schedules == options["schedules"] for result in cpu)

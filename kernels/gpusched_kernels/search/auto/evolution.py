@@ -13,20 +13,21 @@ from gpusched_kernels.decode.network import reset_sentinel
 from gpusched_kernels.decode.population import PARALLEL, SERIAL, generate_schedules
 from gpusched_kernels.decode.records import MAKESPAN, Instance
 from gpusched_kernels.search.auto import pools, sharing
+from gpusched_kernels.search.auto.fines import appraise, set_fines
 from gpusched_kernels.search.auto.fitting import decode_fitting_modes
 from gpusched_kernels.search.auto.general import ADOPTING, decode_child
 from gpusched_kernels.search.auto.modes import create_modes, price_budgets, vary_modes
 from gpusched_kernels.search.auto.orders import cross, order_by_time, order_by_urgency, scaled_down, shift
+from gpusched_kernels.search.auto.packing import decode_packing
 from gpusched_kernels.search.auto.parents import NOBODY, any_parent, distant_parent, parent
 from gpusched_kernels.search.auto.passes import finish_pass, justify_if_best, set_floors
-from gpusched_kernels.search.auto.planning import common_draw, is_seeding, may_anneal, plan
+from gpusched_kernels.search.auto.planning import common_draw, is_seeding, may_anneal, may_pack, plan
 from gpusched_kernels.search.auto.records import (
-    OBJECTIVE,
-    AnnealingRun,
     AutoRun,
     AutoScratch,
     Breeders,
     Child,
+    LargeRun,
     Shards,
 )
 from gpusched_kernels.search.auto.sweeps import sweep
@@ -45,14 +46,18 @@ _MOST_SHIFTS = 4
 _DEMAND_BIAS = 3 * ONE  # at most, and only in a large project
 _ORDER_NOISE, _MODE_NOISE = ONE * 6 // 10, ONE * 4 // 10  # at most
 _LEAST_PARALLEL, _MOST_PARALLEL = ONE // 32, ONE * 3 // 4  # as shares of the forward passes
-_FITTING, _FITTING_SHARE = -1, ONE // 4  # a scheme of this search's own, and its share of the passes
+_FITTING, _PACKING = -1, -2  # schemes of this search's own
+_FITTING_SHARE = ONE // 12  # of the passes
 
-_FATHER, _MOTHER, _CROSSING, _SHIFTING, _MODES, _FLOORS = range(6)
+_FATHER, _MOTHER, _CROSSING, _SHIFTING, _MODES, _FLOORS, _WORTH = range(7)
 
 
 @inlined
 def _scheme(instance: Instance, run: AutoRun) -> int:
     """Forward passes use the parallel scheme about as often as its children are the ones admitted."""
+    can_pack = may_pack(instance, run) and run.generation > 1 and not run.heat
+    if can_pack and fraction(common_draw(run), 3) < run.packing_share:
+        return _PACKING
     can_fit = instance.objective == MAKESPAN and run.choices > 0 and not is_seeding(run)
     if can_fit and not is_general(instance) and fraction(common_draw(run), 1) < _FITTING_SHARE:
         return _FITTING
@@ -117,7 +122,7 @@ def breed(breeders: Breeders, shards: Shards, index: int) -> None:
     for turn in range(times(_MOST_SHIFTS, times(fraction(shifting, 0), fraction(shifting, 1)))):
         shift(instance, child, backward, draw(shifting, turn))
     if instance.mode_bits:
-        vary_modes(instance, run, child, scratch, father, draw(stream, _MODES))
+        vary_modes(instance, run, child, scratch, draw(stream, _MODES))
 
 
 @inlined
@@ -126,10 +131,11 @@ def _catch_up(instance: Instance, run: AutoRun, shards: Shards, child: Child, ra
     backward = run.generation & 1
     number = any_parent(run, shards, backward, randoms)
     shard, slot = parent(shards, larger(number, 0))
-    if number != NOBODY and shard.rank[slot][OBJECTIVE] < child.objective:
+    length = shard.start_at[slot][instance.activities]
+    if number != NOBODY and length < child.objective:
         for activity in across(instance.activities):
             duration, latest = instance.duration[child.mode[activity]], shard.latest[slot][activity]
-            start = select(backward, shard.rank[slot][OBJECTIVE] - latest, latest - duration)
+            start = select(backward, length - latest, latest - duration)
             child.start[activity], child.finish[activity] = start, start + duration
 
 
@@ -182,7 +188,8 @@ def generation(breeders: Breeders, islands: Shards) -> None:
     if thread_index() == 0:
         if run.generation == 0 and instance.mode_bits:
             price_budgets(instance, run, own_scratch(breeders))
-        plan(run, run_of(islands, 0))
+            set_fines(instance, run)
+        plan(instance, run, run_of(islands, 0))
         if alone:
             pools.follow_plan(run)
     barrier()
@@ -195,6 +202,12 @@ def generation(breeders: Breeders, islands: Shards) -> None:
         for index in mine(count):
             own_scheme = ADOPTING if adopting and index == 0 else scheme
             decode_child(instance, run, shards, members[index], own_scratch(breeders), own_scheme)
+    elif may_pack(instance, run) and scheme == _PACKING:
+        for index in mine(count):
+            randoms = draw(stream_of(run, index), _WORTH)
+            decode_packing(
+                instance, members[index], own_scratch(breeders), backward, allowance(instance, run), randoms
+            )
     elif scheme == _FITTING:
         for index in mine(count):
             decode_fitting_modes(
@@ -205,6 +218,7 @@ def generation(breeders: Breeders, islands: Shards) -> None:
     for index in mine(count):
         if not is_general(instance):
             finish_pass(instance, members[index], backward)
+        appraise(instance, run, members[index], own_scratch(breeders))
         run.destination[index] = sharing.destination(instance, run, shards, 1 - backward, members[index])
     barrier()
     if thread_index() == 0:
@@ -222,8 +236,9 @@ def generation(breeders: Breeders, islands: Shards) -> None:
 
 
 def _for_gpu(search: Search, constants: Sizes) -> Search:
-    anneals = ((constants["first_heat"] > 0) & (constants["_timed"] == 0)).any()
-    return replace(search, name="auto with annealing", run=AnnealingRun) if anneals else search
+    anneals = (constants["first_heat"] > 0) & (constants["_timed"] == 0)
+    is_large = (anneals | (constants["packing_share"] > 0)).any()
+    return replace(search, name="auto for large projects", run=LargeRun) if is_large else search
 
 
 SEARCH = Search("auto", AutoRun, Child, AutoScratch, generation, share=sharing.share, for_gpu=_for_gpu)

@@ -8,7 +8,8 @@ from gpusched_kernels.decode.network import arcs_into, largest_among
 from gpusched_kernels.decode.records import Instance
 from gpusched_kernels.decode.serial import note_times
 from gpusched_kernels.decode.vector_profile import use_of
-from gpusched_kernels.search.auto.modes import adds_excess, switch, tally
+from gpusched_kernels.search.auto.fines import tally
+from gpusched_kernels.search.auto.modes import adds_excess, switch
 from gpusched_kernels.search.auto.records import AutoRun, AutoScratch, Child
 
 

@@ -24,7 +24,7 @@ from gpusched_kernels.search.auto.planning import common_draw
 from gpusched_kernels.search.auto.records import AutoRun, AutoScratch, Child, Shards
 from gpusched_kernels.search.run import allowance
 
-ADOPTING = -2  # in place of a scheme: the child has a schedule from elsewhere, which stays as it is
+ADOPTING = -3  # in place of a scheme: the child has a schedule from elsewhere, which stays as it is
 
 
 @inlined

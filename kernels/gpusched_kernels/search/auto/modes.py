@@ -1,4 +1,4 @@
-"""Chooses and varies modes. No start time is computed here: the guides are prices, and the father's slack.
+"""Chooses and varies modes. No start time is computed here: the guides are prices, and the parents' slack.
 
 Values are in the unit of `instance.span`, in which an activity of mean duration counts about SPAN_UNIT.
 """
@@ -7,22 +7,22 @@ from gpusched_kernels.core.bits import larger, select, shift_right, smaller, tra
 from gpusched_kernels.core.crew import across, crew_lane, crew_min, crew_size, crew_sum, first_lane, from_lane
 from gpusched_kernels.core.jit import inlined, kernel
 from gpusched_kernels.core.random import ONE, below, draw, fraction, times
-from gpusched_kernels.decode.objective import consumed
 from gpusched_kernels.decode.records import PRICE_BITS, SPAN_UNIT, Instance
-from gpusched_kernels.search.auto.parents import Parent
+from gpusched_kernels.search.auto.fines import draw_risk, fine, may_fine, tally
 from gpusched_kernels.search.auto.records import AutoRun, AutoScratch, Child
 
 _PRICE_ROUNDS = 100
 _FIRST_PACE, _SLOWING = ONE * 3 // 10, ONE * 97 // 100  # of the changes in price
 _REPAIR_ROUNDS, _REPAIR_SAMPLES = 30, 8
-_MUTATION_SAMPLES = 3
-_MUTATION_RATE = ONE * 7 // 10
+_OVERRUN_WEIGHT = 5
+_MUTATION_SAMPLES = 3  # and twice as many where there are fines
+_MUTATION_RATE = ONE // 2
 _UNGUIDED_SHARE = ONE * 3 // 10
 _RELAXED_SHARE, _SPED_UP_SHARE = ONE * 3 // 10, ONE // 5  # samples for each activity
 _MOST_SAMPLES = 64
 _WORST = 1 << 62
 
-_MUTATING, _RELAXING, _REPAIRING, _SPEEDING_UP, _PRICING, _CREATING = range(6)
+_MUTATING, _RELAXING, _REPAIRING, _SPEEDING_UP, _PRICING, _CREATING, _DARING = range(7)
 
 
 @inlined
@@ -40,7 +40,7 @@ def _weighted_cost(instance: Instance, mode: int, rate: int) -> int:
 def _mode_score(instance: Instance, run: AutoRun, scratch: AutoScratch, mode: int, rate: int) -> int:
     """Time counts heavily beyond the room that the activity had, and a critical activity had none."""
     overrun = larger(instance.span[mode], scratch.room[run.owner[mode]])
-    return _resource_use(instance, mode) + 2 * overrun + _weighted_cost(instance, mode, rate)
+    return _resource_use(instance, mode) + _OVERRUN_WEIGHT * overrun + _weighted_cost(instance, mode, rate)
 
 
 @inlined
@@ -86,12 +86,6 @@ def price_budgets(instance: Instance, run: AutoRun, scratch: AutoScratch) -> Non
                 use += instance.consumption[budget][scratch.room[activity]]
             is_over = crew_sum(use) > instance.budget[budget]
             run.budget_price[budget] = larger(0, run.budget_price[budget] + select(is_over, step, -step))
-
-
-@inlined
-def tally(instance: Instance, child: Child, scratch: AutoScratch) -> None:
-    for budget in range(instance.budgets):
-        scratch.over[budget] = consumed(instance, child, budget) - instance.budget[budget]
 
 
 @inlined
@@ -151,12 +145,13 @@ def _meet_budgets(
     rate: int,
     spared: int,
     rounds: int,
+    risk: int,
     stream: int,
 ) -> None:
     """Time and again, makes the change among a few that adds least to the score for each unit saved."""
     excess = excess_after(instance, scratch, 0, 0)
     for turn in range(rounds):
-        if excess == 0:
+        if excess == 0 or fine(instance, run, scratch) < risk:
             return
         best, best_loss, best_gain = -1, 1, 0
         for sample in range(0, _REPAIR_SAMPLES, crew_size()):
@@ -220,18 +215,14 @@ def create_modes(
         scratch.room[activity] = SPAN_UNIT
     tally(instance, child, scratch)
     rounds = 3 * _REPAIR_ROUNDS + instance.activities
-    _meet_budgets(instance, run, child, scratch, rate, -1, rounds, draw(stream, _REPAIRING))
+    _meet_budgets(instance, run, child, scratch, rate, -1, rounds, 0, draw(stream, _REPAIRING))
     _speed_up(instance, run, child, scratch, rate, instance.activities, draw(stream, _SPEEDING_UP))
 
 
 @kernel
-def vary_modes(
-    instance: Instance, run: AutoRun, child: Child, scratch: AutoScratch, father: Parent, stream: int
-) -> None:
-    """Mutates, lets activities with slack take thriftier modes, repairs, and spends what is left."""
+def vary_modes(instance: Instance, run: AutoRun, child: Child, scratch: AutoScratch, stream: int) -> None:
+    """After `cross`. Mutates, lets activities with slack take thrifty modes, repairs, and spends the rest."""
     rate, mutated = _draw_rate(stream), -1
-    for activity in across(instance.activities):
-        scratch.room[activity] = father.shard.room[father.slot][activity]
     tally(instance, child, scratch)
 
     mutating = draw(stream, _MUTATING)
@@ -239,7 +230,7 @@ def vary_modes(
     guidance = select(fraction(mutating, 1) < _UNGUIDED_SHARE, 0, 2 * fraction(mutating, 2))
     if fraction(mutating, 0) < _MUTATION_RATE:
         best, least = 0, _WORST + 1
-        for turn in across(_MUTATION_SAMPLES):
+        for turn in across(_MUTATION_SAMPLES << may_fine(instance, run)):
             mode = _any_choice(run, mutating, turn)
             current = child.mode[run.owner[mode]]
             loss = _score_change(instance, run, scratch, current, mode, rate)
@@ -259,7 +250,10 @@ def vary_modes(
         is_good = (saving > 0) & (instance.span[mode] <= scratch.room[activity]) & (activity != mutated)
         turn += _take_first(instance, run, child, scratch, mode, is_good & (turn + crew_lane() < samples))
 
-    _meet_budgets(instance, run, child, scratch, rate, mutated, _REPAIR_ROUNDS, draw(stream, _REPAIRING))
+    risk = draw_risk(instance, run, draw(stream, _DARING))
+    _meet_budgets(
+        instance, run, child, scratch, rate, mutated, _REPAIR_ROUNDS, risk, draw(stream, _REPAIRING)
+    )
     _speed_up(
         instance,
         run,

@@ -121,7 +121,7 @@ def cross(
     mother: Parent,
     stream: int,
 ) -> None:
-    """Copies the father, and gives one window of his order the mother's sequence and modes."""
+    """Copies the father, and gives one window of his order the mother's sequence, modes and slack."""
     count = instance.activities
     share = _SHORTEST_WINDOW + below(draw(stream, _WINDOWS_COMPARED), _LONGEST_WINDOW - _SHORTEST_WINDOW)
     width = scaled_down(run, times(count, share), draw(stream, _WINDOWS_COMPARED + 1))
@@ -139,11 +139,10 @@ def cross(
     )
     if instance.mode_bits:
         for activity in across(count):
-            child.mode[activity] = select(
-                scratch.chosen[activity],
-                mother.shard.mode[mother.slot][activity],
-                father.shard.mode[father.slot][activity],
-            )
+            is_hers = scratch.chosen[activity]
+            mode, room = mother.shard.mode[mother.slot][activity], mother.shard.room[mother.slot][activity]
+            child.mode[activity] = select(is_hers, mode, father.shard.mode[father.slot][activity])
+            scratch.room[activity] = select(is_hers, room, father.shard.room[father.slot][activity])
 
 
 @inlined

@@ -9,7 +9,10 @@ from gpusched_kernels.core.bits import clamp, larger, select, smaller
 from gpusched_kernels.core.crew import crew_size
 from gpusched_kernels.core.jit import inlined, kernel
 from gpusched_kernels.core.random import ONE, draw, fraction, times
-from gpusched_kernels.search.auto.records import AutoRun, is_annealing_run
+from gpusched_kernels.decode.general.records import is_general
+from gpusched_kernels.decode.records import Instance
+from gpusched_kernels.search.auto.fines import may_fine
+from gpusched_kernels.search.auto.records import AutoRun, is_large_run
 from gpusched_kernels.search.run import ELAPSED, LAST_GAIN, SCHEDULES, time_comes_first
 
 _SMALLEST_POOL = 8
@@ -40,7 +43,13 @@ def is_seeding(run: AutoRun) -> bool:
 @inlined
 def may_anneal(run: AutoRun) -> bool:
     """A sweep keeps only one crew busy, so a GPU's time goes further without."""
-    return (crew_size() == 1 or (is_annealing_run(run) and not run.by_time)) and run.first_heat > 0
+    return (crew_size() == 1 or (is_large_run(run) and not run.by_time)) and run.first_heat > 0
+
+
+@inlined
+def may_pack(instance: Instance, run: AutoRun) -> bool:
+    """There must be a limited resource to fill."""
+    return (crew_size() == 1 or is_large_run(run)) and not is_general(instance) and instance.guards[0] != 0
 
 
 @inlined
@@ -86,7 +95,7 @@ def _progress(run: AutoRun, budget: int, elapsed: int) -> int:
 
 
 @kernel
-def plan(run: AutoRun, first: AutoRun) -> None:
+def plan(instance: Instance, run: AutoRun, first: AutoRun) -> None:
     """Before each generation, on one thread. `first` is the first of the run's islands."""
     budget, schedules, elapsed = run.budget, run.schedules, run.elapsed
     if run.shards > 1:
@@ -110,4 +119,5 @@ def plan(run: AutoRun, first: AutoRun) -> None:
     left = ONE - times(_SHRINKAGE, _progress(run, budget, elapsed))
     run.wanted = larger(_SMALLEST_POOL, times(run.first_size, left))
     # A shard keeps at least one schedule, so a pool that should be smaller than that favours its best.
-    run.tournament = clamp((run.shards + run.wanted // 2) // run.wanted, 1, _LARGEST_TOURNAMENT)
+    rivals = 2 if may_fine(instance, run) else 1
+    run.tournament = rivals * clamp((run.shards + run.wanted // 2) // run.wanted, 1, _LARGEST_TOURNAMENT)

@@ -50,7 +50,9 @@ def _behind_slot(run: AutoRun, slot: int, other: int) -> bool:
 def has_room_for(run: AutoRun, pool: int, child: Child) -> bool:
     if run.filled[pool] < run.quota:
         return True
-    return _behind(run, run.heap[pool * run.capacity], child.excess, child.objective, child.spread)
+    return _behind(
+        run, run.heap[pool * run.capacity], child.unfined_excess, child.fined_objective, child.spread
+    )
 
 
 @inlined
@@ -107,7 +109,7 @@ def place_for(run: AutoRun, pool: int, child: Child) -> int:
     if run.admitted[below(child.signature, len(run.admitted))] == child.signature:
         return REFUSED
     slot = _rival(run, pool, child)
-    wins = slot == NO_SLOT or _behind(run, slot, child.excess, child.objective, child.spread)
+    wins = slot == NO_SLOT or _behind(run, slot, child.unfined_excess, child.fined_objective, child.spread)
     return select(wins, slot, REFUSED)
 
 
@@ -190,9 +192,9 @@ def admit(run: AutoRun, child: Child, source: int) -> bool:
         run.rank[slot][EXCESS] = NO_LIMIT
         run.filled[pool] += 1
     rank = run.rank[slot]
-    if outranks(child.excess, child.objective, rank[EXCESS], rank[OBJECTIVE]):
+    if outranks(child.unfined_excess, child.fined_objective, rank[EXCESS], rank[OBJECTIVE]):
         run.last_gain = run.spent
-    rank[EXCESS], rank[OBJECTIVE], rank[SPREAD] = child.excess, child.objective, child.spread
+    rank[EXCESS], rank[OBJECTIVE], rank[SPREAD] = child.unfined_excess, child.fined_objective, child.spread
     run.admitted[below(child.signature, len(run.admitted))] = child.signature
     _move_to_niche(run, pool, slot, child.niche)
     if run.source[slot] == UNCHANGED:

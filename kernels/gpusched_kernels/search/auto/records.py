@@ -5,11 +5,22 @@ from typing import Any
 import numpy as np
 
 from gpusched_kernels.core.jit import class_test
-from gpusched_kernels.core.records import ALWAYS, Matrix, Sizes, Vector, constant, matrix, scalar, vector
+from gpusched_kernels.core.records import (
+    ALWAYS,
+    CACHE_LINE,
+    Matrix,
+    Sizes,
+    Vector,
+    constant,
+    matrix,
+    scalar,
+    vector,
+)
+from gpusched_kernels.core.simd import WINDOW
 from gpusched_kernels.decode.records import Individual, Scratch, with_sentinel
 from gpusched_kernels.search.run import Islands, Population, Run
 
-EXCESS, OBJECTIVE, SPREAD = range(3)  # the columns of a pool's ranks, most significant first
+EXCESS, OBJECTIVE, SPREAD = range(3)  # the columns of a pool's ranks, most significant first; see `fines`
 BUCKETS_A_SLOT = 2
 SENDERS_A_WORD = 64
 
@@ -22,6 +33,14 @@ def _if_multi_mode(size: str) -> Any:
     return lambda sizes: (sizes["mode_bits"] > 0) * sizes[size]
 
 
+def _offers(sizes: Sizes) -> Any:
+    return (sizes["packing_share"] > 0) * WINDOW
+
+
+def _ranks(sizes: Sizes) -> Any:
+    return _offers(sizes) * sizes["blocks"]
+
+
 class AutoRun(Run):
     """Pool 0 breeds forward passes and pool 1 backward ones. A pool's slots start at pool x capacity."""
 
@@ -31,6 +50,7 @@ class AutoRun(Run):
     size_class: int = constant()  # 0 below 150 activities, and 1 more for each doubling
     first_heat: int = constant()  # see `heat`; 0 if the run is not to anneal
     breeding_part: int = constant()  # if it is, it begins after the first of so many parts of the run
+    packing_share: int = constant()  # of the generations, as a fraction; see `packing`
 
     # The plan. Its sizes and schedules are those of all shards together.
     spent: int = scalar()  # schedules
@@ -81,16 +101,17 @@ class AutoRun(Run):
     choice: Vector = vector(np.int32, _if_multi_mode("modes"))  # the modes of activities that have several
     owner: Vector = vector(np.int16, _if_multi_mode("modes"))
     budget_price: Vector = vector(np.int64, "budgets")
-    budget_cost: Vector = vector(
-        np.int64, _if_multi_mode("modes")
-    )  # what a mode takes of the budgets, priced
+    budget_cost: Vector = vector(np.int64, _if_multi_mode("modes"))  # a mode's surplus, priced
+    # See `fines`.
+    fine_price: Vector = vector(np.int64, "budgets")
+    fine_scale: int = scalar()
 
 
-class AnnealingRun(AutoRun):
-    """Only the kernel for this class can anneal on a GPU. A CPU's always can."""
+class LargeRun(AutoRun):
+    """Only the kernel for this class can pack and anneal on a GPU. A CPU's always can."""
 
 
-is_annealing_run = class_test(AnnealingRun)
+is_large_run = class_test(LargeRun)
 
 
 class Child(Individual):
@@ -98,6 +119,8 @@ class Child(Individual):
     pool: int = scalar()  # that it may join
     father: int = scalar()  # see `parents`
     length: int = scalar()  # in the pass's own time
+    unfined_excess: int = scalar()
+    fined_objective: int = scalar()
     spread: int = scalar()
     signature: int = scalar()
     niche: int = scalar()  # a coarser signature
@@ -113,6 +136,14 @@ class AutoScratch(Scratch):
     # See `sweeps`.
     accepted: Vector = vector(np.int16, "activities")  # an order
     follows_unsettled: Vector = vector(np.uint8, "activities")
+    # See `packing`.
+    ranked_need: Matrix = matrix(np.uint32, "words", _ranks, CACHE_LINE)
+    offer: Vector = vector(np.int16, _offers)  # ranks
+    offer_need: Matrix = matrix(np.uint32, "words", _offers, CACHE_LINE)
+    worth: Vector = vector(np.int32, _offers)
+    trial_load: Vector = vector(np.uint32, "words")
+    to_do: Vector = vector(np.int64, "renewables")  # work
+    price: Vector = vector(np.int64, "renewables")
 
 
 Breeders = Population[AutoRun, Child, AutoScratch]
