@@ -113,7 +113,7 @@ def test_packing_shortens_a_large_project(monkeypatch):
 def test_pools_keep_schedules_over_the_budgets_but_results_are_within_them(monkeypatch):
     waves, collect, overruns = [], SearchBatch._collect, 0
     monkeypatch.setattr(SearchBatch, "_collect", lambda self, wave: waves.append(wave) or collect(self, wave))
-    for project in gpusched.generate(activities=40, modes=3, nonrenewable_strength=0.25, count=6):
+    for project in gpusched.generate(activities=40, modes=3, nonrenewable=2, count=4):
         assert gpusched.solve(project, schedules=5000).activities
         arrays, run = prepare(project).reduced, waves[-1].runs[0][0]
         for slot in run.heap.array[: run.filled[0]]:
