@@ -17,12 +17,10 @@ _LARGEST_SHARD = 4096  # schedules
 _SHARD_ELEMENTS, _POOL_ELEMENTS = 2**21, 2**25  # schedules x activities, of one island and of all
 _LARGE_PROJECT = 150  # activities
 _BROOD, _MOST_CHILDREN = 16, 4096  # of an island in a generation: their unit, and a limit
-_GENERATION_STEPS = (
-    250_000_000  # children x activities ** 2: under the slowest scheme, about a tenth of a second
-)
+_GENERATION_STEPS = 250_000_000  # children x activities ** 2, to keep a generation short
 _FASTEST_PLACEMENTS = 2e8  # a second, on one core
 _SWEPT_PLACEMENTS = 3e7  # a second, as is usual while annealing
-# By whether there are modes, and the objective. It is x activities ** 0.75.
+# `AutoRun.convergence` over activities ** 0.75, by whether there are modes, and by the objective.
 _CONVERGENCE = {
     (False, "makespan"): 0.27,
     (False, "resource-tardiness"): 0.4,
