@@ -122,6 +122,29 @@ def test_pools_keep_schedules_over_the_budgets_but_results_are_within_them(monke
     assert overruns > 0
 
 
+def test_fines_hold_where_the_lower_bound_is_zero():
+    """One worker does each activity, or it is bought in and takes no time. So this is a knapsack."""
+    rng, budget = random.Random(0), 90
+    for _ in range(4):
+        items = [(rng.randint(1, 30), rng.randint(1, 10)) for _ in range(36)]
+        saved = [0] * (budget + 1)
+        for duration, price in items:
+            for money in range(budget, price - 1, -1):
+                saved[money] = max(saved[money], saved[money - price] + duration)
+        resources = [
+            {"name": "worker", "kind": "renewable", "capacity": 1},
+            {"name": "money", "kind": "nonrenewable", "capacity": budget},
+        ]
+        modes = [
+            [{"duration": duration, "demands": {"worker": 1}}, {"duration": 0, "demands": {"money": price}}]
+            for duration, price in items
+        ]
+        activities = [{"name": str(index), "modes": own} for index, own in enumerate(modes)]
+        document = {"format": "gpusched/1", "resources": resources, "activities": activities}
+        result = gpusched.solve(gpusched.Project.from_dict(document), schedules=20_000)
+        assert result.objective == sum(duration for duration, _ in items) - saved[budget]
+
+
 @pytest.mark.parametrize(("modes", "release"), [(1, 0), (1, 5000), (3, 0)])
 def test_pools_fill_with_schedules_of_different_niches(modes, release, monkeypatch):
     """A long wait before any work must not put every schedule into one niche."""

@@ -188,7 +188,7 @@ def generation(breeders: Breeders, islands: Shards) -> None:
     if thread_index() == 0:
         if run.generation == 0 and instance.mode_bits:
             price_budgets(instance, run, own_scratch(breeders))
-            set_fines(instance, run)
+        set_fines(instance, run)
         plan(instance, run, run_of(islands, 0))
         if alone:
             pools.follow_plan(run)

@@ -37,12 +37,17 @@ def tally(instance: Instance, child: Child, scratch: AutoScratch) -> None:
 
 @inlined
 def set_fines(instance: Instance, run: AutoRun) -> None:
-    """At the budgets' prices, the modes of all activities together are worth about the makespan."""
-    for budget in range(instance.budgets):
-        least = times(instance.unit_price[budget], _LEAST_PRICE)
-        run.fine_price[budget] = times(run.budget_price[budget], _MARKUP) + least
-    whole = instance.activities * (instance.median_work + SPAN_UNIT // 3)
-    run.fine_scale = (smaller(instance.lower_bound, instance.horizon) << FRACTION_BITS + _FINE_BITS) // whole
+    """At the budgets' prices, the modes of all activities together are worth about the makespan.
+
+    The bound stands for that, since it is the same all along and on every island, unless it is far too low.
+    """
+    if _are_levied(instance, run):
+        for budget in range(instance.budgets):
+            least = times(instance.unit_price[budget], _LEAST_PRICE)
+            run.fine_price[budget] = times(run.budget_price[budget], _MARKUP) + least
+        makespan = larger(instance.lower_bound, run.best_objective * 3 >> 2)
+        whole = instance.activities * (instance.median_work + SPAN_UNIT // 3)
+        run.fine_scale = (makespan << FRACTION_BITS + _FINE_BITS) // whole
 
 
 @inlined

@@ -138,6 +138,7 @@ class AutoScratch(Scratch):
     follows_unsettled: Vector = vector(np.uint8, "activities")
     # See `packing`.
     ranked_need: Matrix = matrix(np.uint32, "words", _ranks, CACHE_LINE)
+    last_eligible: int = scalar()  # the highest rank that has been
     offer: Vector = vector(np.int16, _offers)  # ranks
     offer_need: Matrix = matrix(np.uint32, "words", _offers, CACHE_LINE)
     worth: Vector = vector(np.int32, _offers)
