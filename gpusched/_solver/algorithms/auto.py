@@ -20,13 +20,7 @@ _BROOD, _MOST_CHILDREN = 16, 4096  # of an island in a generation: their unit, a
 _GENERATION_STEPS = 250_000_000  # children x activities ** 2, to keep a generation short
 _FASTEST_PLACEMENTS = 2e8  # a second, on one core
 _SWEPT_PLACEMENTS = 3e7  # a second, as is usual while annealing
-# `AutoRun.convergence` over activities ** 0.75, by whether there are modes, and by the objective.
-_CONVERGENCE = {
-    (False, "makespan"): 0.27,
-    (False, "resource-tardiness"): 0.4,
-    (True, "makespan"): 0.9,
-    (True, "resource-tardiness"): 1.2,
-}
+_LONG_RUN = 1000  # schedules for each activity
 _PACKING_SHARE = 0.25  # of the generations
 _SHORTEST_ANNEALING, _FULLY_HEATED = 1000, 30_000  # schedules of an island
 _LONG_ANNEALING = 20  # x activities ** 2, in the same
@@ -68,11 +62,8 @@ class AutoParameters(PopulationParameters):
 def _pool_constants(task: Task, shards: int) -> dict[str, int]:
     """The kernel settles the size of the pools within `capacity`, once it has seen its own speed."""
     count = len(task.project.activities)
-    factor = _CONVERGENCE[is_multi_mode(task.project), task.project.objective]
-    if kinds := constraints_in(task.project):  # a child then takes several passes' worth of placements
-        factor *= 4 if "maximum lags or cycles of links" in kinds else 2
-    convergence = max(1, round(factor * count**0.75))
     schedules = shards * (task.schedules or min((task.time_limit or 0) * _FASTEST_PLACEMENTS / count, 1e15))
+    convergence = _convergence(task.project, schedules)
     room = min(_SHARD_ELEMENTS, _POOL_ELEMENTS / task.islands) / count
     pool = int(max(8, min((schedules / convergence) ** (2 / 3) + 1, shards * min(_LARGEST_SHARD, room))))
     capacity = -(-pool // shards)
@@ -85,6 +76,18 @@ def _pool_constants(task: Task, shards: int) -> dict[str, int]:
         "capacity": capacity,
         "size": min(size, max(2, _GENERATION_STEPS // count**2)),
     }
+
+
+def _convergence(project: Project, schedules: float) -> int:
+    """See `AutoRun`. The factors are measured ones."""
+    count, is_for_makespan = len(project.activities), project.objective == "makespan"
+    if is_multi_mode(project):
+        factor = 0.9 if is_for_makespan else 1.2
+    else:
+        factor = 0.27 if is_for_makespan and schedules >= _LONG_RUN * count else 0.4
+    if kinds := constraints_in(project):  # a child then takes several passes' worth of placements
+        factor *= 4 if "maximum lags or cycles of links" in kinds else 2
+    return max(1, round(factor * count**0.75))
 
 
 def _is_large_and_plain(project: Project) -> bool:
